@@ -1,0 +1,8 @@
+//! Compression formats with a fuzz point on every bitstream read.
+//!
+//! Each format is a module with an encoder, a fast decoder, and a `reference` decoder that follows
+//! the specification plainly, forbids `unsafe` and shares no decoding logic with the fast one.
+
+mod common;
+
+pub use common::{Decoded, Error, Extent, Level};

@@ -1,0 +1,34 @@
+//! Turns the codec crate's functions into the harness's encoders and decoders.
+
+use std::fmt::Display;
+
+use bitstomp::{Decoded, Decoder, Target, Written};
+use bitstomp_codec::{self as codec, Level};
+
+/// A target with one encoder per level.
+pub(crate) fn encoding(name: &str, encode: fn(&[u8], Level) -> Vec<u8>) -> Target {
+    [("fast", Level::Fast), ("default", Level::Default), ("best", Level::Best)]
+        .into_iter()
+        .fold(Target::new(name), |target, (name, level)| {
+            target.encoder(name, move |plain| encode(plain, level))
+        })
+}
+
+pub(crate) fn limited<E: Display>(
+    name: &str,
+    decode: impl Fn(&[u8], usize) -> Result<codec::Decoded, E> + 'static,
+) -> Decoder {
+    Decoder::with_context(name, move |stream, context| {
+        decode(stream, context.output_limit())
+            .map(|decoded| Decoded::new(decoded.bytes, decoded.consumed_bytes))
+    })
+}
+
+pub(crate) fn buffered<E: Display>(
+    name: &str,
+    decode: impl Fn(&[u8], &mut [u8]) -> Result<codec::Extent, E> + 'static,
+) -> Decoder {
+    Decoder::buffer(name, move |stream, out| {
+        decode(stream, out).map(|extent| Written::new(extent.written_bytes, extent.consumed_bytes))
+    })
+}
