@@ -5,4 +5,6 @@
 
 mod common;
 
+pub mod lz4;
+
 pub use common::{Decoded, Error, Extent, Level};

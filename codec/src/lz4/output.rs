@@ -1,0 +1,97 @@
+//! Where the fast decoders write. One type serves a caller's buffer and a growing vector, so each
+//! decoder, and each of its points, exists once.
+
+use super::Error;
+use crate::{Decoded, Extent};
+
+/// A vector is zeroed at most this far ahead of the output, so the decoder finds it in the cache.
+const MAX_AHEAD_BYTES: usize = 16 << 10;
+const MIN_AHEAD_BYTES: usize = 512;
+
+type Decode = fn(&[u8], &mut Output) -> Result<(), Error>;
+
+/// Runs a decoder that consumes all of its input, into a vector.
+pub(super) fn to_vec(stream: &[u8], limit_bytes: usize, decode: Decode) -> Result<Decoded, Error> {
+    let mut bytes = Vec::new();
+    let mut output = Output { storage: Storage::Growing(&mut bytes), len_bytes: 0, limit_bytes };
+    decode(stream, &mut output)?;
+    let len_bytes = output.len_bytes;
+    bytes.truncate(len_bytes);
+    Ok(Decoded { bytes, consumed_bytes: stream.len() })
+}
+
+/// Runs a decoder that consumes all of its input, into a buffer.
+pub(super) fn to_buffer(stream: &[u8], out: &mut [u8], decode: Decode) -> Result<Extent, Error> {
+    let mut output = Output { limit_bytes: out.len(), storage: Storage::Fixed(out), len_bytes: 0 };
+    decode(stream, &mut output)?;
+    Ok(Extent { consumed_bytes: stream.len(), written_bytes: output.len_bytes })
+}
+
+enum Storage<'a> {
+    Fixed(&'a mut [u8]),
+    Growing(&'a mut Vec<u8>),
+}
+
+pub(super) struct Output<'a> {
+    /// Never longer than the limit.
+    storage: Storage<'a>,
+    len_bytes: usize,
+    limit_bytes: usize,
+}
+
+impl Output<'_> {
+    pub(super) fn len_bytes(&self) -> usize {
+        self.len_bytes
+    }
+
+    pub(super) fn written(&self) -> &[u8] {
+        match &self.storage {
+            Storage::Fixed(buffer) => &buffer[..self.len_bytes],
+            Storage::Growing(vec) => &vec[..self.len_bytes],
+        }
+    }
+
+    /// The output so far, then whatever room is at hand.
+    pub(super) fn space(&mut self) -> &mut [u8] {
+        match &mut self.storage {
+            Storage::Fixed(buffer) => buffer,
+            Storage::Growing(vec) => vec,
+        }
+    }
+
+    /// Counts bytes that the caller wrote into [`space`](Self::space) as output.
+    pub(super) fn advance(&mut self, len_bytes: usize) {
+        self.len_bytes += len_bytes;
+    }
+
+    /// Lengthens the output, and returns all of it for the caller to fill in the end.
+    pub(super) fn extend(&mut self, len_bytes: usize) -> Result<&mut [u8], Error> {
+        if len_bytes > self.limit_bytes - self.len_bytes {
+            return Err(Error::OverLimit { limit_bytes: self.limit_bytes });
+        }
+        let end = self.len_bytes + len_bytes;
+        if let Storage::Growing(vec) = &mut self.storage {
+            grow(vec, end, self.limit_bytes);
+        }
+        self.len_bytes = end;
+        Ok(&mut self.space()[..end])
+    }
+
+    pub(super) fn append(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        let start = self.len_bytes;
+        self.extend(bytes.len())?[start..].copy_from_slice(bytes);
+        Ok(())
+    }
+}
+
+/// Makes room for `end` bytes, and keeps enough beyond them for the wide loop to run.
+fn grow(vec: &mut Vec<u8>, end: usize, limit_bytes: usize) {
+    if vec.len().saturating_sub(end) >= MIN_AHEAD_BYTES / 4 {
+        return;
+    }
+    let len = end.saturating_add(end.clamp(MIN_AHEAD_BYTES, MAX_AHEAD_BYTES)).min(limit_bytes);
+    if len > vec.capacity() {
+        vec.reserve_exact((2 * vec.capacity()).clamp(len, limit_bytes) - vec.len());
+    }
+    vec.resize(len, 0);
+}
