@@ -4,6 +4,10 @@
 //! the specification plainly, forbids `unsafe` and shares no decoding logic with the fast one.
 
 mod common;
+pub mod deflate;
+pub mod gzip;
+mod prefix;
+pub mod zlib;
 
 pub mod lz4;
 

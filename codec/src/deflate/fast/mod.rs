@@ -1,0 +1,61 @@
+//! The table-driven decoder.
+//!
+//! One resumable [`Machine`] serves buffers, growing vectors and streams. It takes each field or
+//! match whole or not at all, so it can stop wherever input or room runs out.
+
+mod bits;
+mod careful;
+mod dynamic;
+mod entry;
+#[allow(unsafe_code)]
+mod hot;
+mod machine;
+mod output;
+mod table;
+
+pub(super) use bits::{Bits, Carry};
+pub(crate) use hot::Dispatch;
+pub(super) use machine::Machine;
+pub(crate) use output::Output;
+
+use super::Corruption;
+use crate::Error;
+
+/// Why the machine stopped short of the stream's end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Stop {
+    NeedInput,
+    NeedRoom,
+    Corrupt(Corruption),
+}
+
+impl From<Corruption> for Stop {
+    fn from(corruption: Corruption) -> Self {
+        Self::Corrupt(corruption)
+    }
+}
+
+/// A buffer whose first `written_bytes` are the output that matches may reach.
+pub(super) struct Window<'a> {
+    pub(super) buffer: &'a mut [u8],
+    pub(super) written_bytes: usize,
+}
+
+/// Appends the output of the stream at the start of `input`, and returns the stream's length.
+pub(crate) fn inflate(
+    input: &[u8],
+    out: &mut Output,
+    dispatch: Dispatch,
+) -> Result<usize, Error<Corruption>> {
+    let mut machine = Machine::new(dispatch);
+    let mut bits = Bits::new(input, Carry::default());
+    let start = out.written().len();
+    loop {
+        match out.with_window(start, |window| machine.run(&mut bits, window)) {
+            Ok(()) => return Ok(bits.release().0),
+            Err(Stop::NeedRoom) => out.grow(input.len())?,
+            Err(Stop::NeedInput) => return Err(Error::Truncated),
+            Err(Stop::Corrupt(corruption)) => return Err(Error::Corrupt(corruption)),
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! zlib (RFC 1950): DEFLATE between a two-byte header and an Adler-32.
+//!
+//! ```
+//! use bitstomp_codec::{Level, zlib};
+//!
+//! let stream = zlib::encode(b"to be or not to be", Level::Default);
+//! assert_eq!(zlib::decode(&stream, 1024)?.bytes, b"to be or not to be");
+//! # Ok::<(), bitstomp_codec::Error<zlib::Corruption>>(())
+//! ```
+//!
+//! The decoders leave bytes after the Adler-32 alone, and report how much they consumed. Matches
+//! may reach 32 KiB back whatever window the header declares.
+
+mod fast;
+pub mod reference;
+
+use crate::deflate::{self, fast::Output};
+use crate::{Decoded, Error, Extent, Level};
+
+/// The header and the trailer.
+const WRAPPER_BYTES: usize = 2 + 4;
+
+/// The rule that a zlib stream breaks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Corruption {
+    /// The first two bytes, high byte first, are not a multiple of 31.
+    #[error("header check fails: {header} is no multiple of 31")]
+    HeaderCheck {
+        /// The two bytes.
+        header: u16,
+    },
+    /// The compression method is not 8, DEFLATE.
+    #[error("unknown compression method {method}")]
+    Method {
+        /// The CM field.
+        method: u8,
+    },
+    /// The header declares a window of more than 32 KiB.
+    #[error("oversized window of {window_bytes} bytes")]
+    Window {
+        /// The declared size.
+        window_bytes: u32,
+    },
+    /// The stream needs a preset dictionary, and these decoders have none.
+    #[error("preset dictionary required")]
+    PresetDictionary,
+    /// The compressed data is corrupt.
+    #[error(transparent)]
+    Deflate(#[from] deflate::Corruption),
+    /// The output's Adler-32 is not the stored one.
+    #[error("Adler-32 mismatch: stored {stored}, computed {computed}")]
+    Adler32 {
+        /// The value in the trailer.
+        stored: u32,
+        /// The value for the output.
+        computed: u32,
+    },
+}
+
+/// Compresses `plain` into at most [`bound`] bytes.
+pub fn encode(plain: &[u8], level: Level) -> Vec<u8> {
+    // DEFLATE with a 32 KiB window; then the level, and the bits that make a multiple of 31.
+    let header = match level {
+        Level::Fast => [0x78, 0x5e],
+        Level::Default => [0x78, 0x9c],
+        Level::Best => [0x78, 0xda],
+    };
+    let mut stream = deflate::encode::append(header.to_vec(), plain, level);
+    stream.extend(simd_adler32::adler32(&plain).to_be_bytes());
+    stream
+}
+
+/// The longest stream that [`encode`] writes for `plain_bytes` of input, at any level.
+pub fn bound(plain_bytes: usize) -> usize {
+    deflate::bound(plain_bytes).saturating_add(WRAPPER_BYTES)
+}
+
+/// Decodes the stream at the start of `input` to at most `limit_bytes`.
+///
+/// Memory grows with the output, whatever the limit.
+pub fn decode(input: &[u8], limit_bytes: usize) -> Result<Decoded, Error<Corruption>> {
+    Output::collect(limit_bytes, |out| fast::decode(input, out))
+}
+
+/// Decodes the stream at the start of `input` into `buffer`, which needs no room to spare.
+pub fn decode_into(input: &[u8], buffer: &mut [u8]) -> Result<Extent, Error<Corruption>> {
+    Output::fill(buffer, |out| fast::decode(input, out))
+}
