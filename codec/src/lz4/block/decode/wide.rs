@@ -1,6 +1,8 @@
 //! The loop that decodes while both buffers have a margin left. Inside the margins a short sequence
 //! needs no check of its lengths. It hands anything else that is unusual to the checked steps.
 
+use std::hint::cold_path;
+
 use bitstomp_points::point;
 
 use super::Step;
@@ -126,6 +128,7 @@ impl Cursors {
             // SAFETY: each margin is longer than a chunk.
             unsafe { copy::fixed::<CHUNK_BYTES>(self.from, self.to) };
         } else {
+            cold_path();
             len_bytes = self.long_len(len_bytes, |byte| point!("literal.len_byte", byte))?;
             if !self.has_margins(len_bytes, len_bytes) {
                 return Err(Stop::HandOver(Step::Literals { len_bytes, token }));
@@ -153,6 +156,7 @@ impl Cursors {
             }
             return Ok(());
         }
+        cold_path();
         if nibble == NIBBLE_MAX {
             len_bytes = self.long_len(len_bytes, |byte| point!("match.len_byte", byte))?;
             if !self.has_margins(0, len_bytes) {

@@ -15,7 +15,7 @@ use crate::lz4::block::{
 const SEGMENT_BYTES: usize = 1 << 20;
 /// How far below its full length a match is tried. Stopping short pays only to leave the next match
 /// its minimum length, or to save a length byte, which is tried separately.
-const MAX_CUT_BYTES: usize = 8;
+const MAX_CUT_BYTES: usize = 4;
 const TOKEN_AND_OFFSET_BYTES: usize = 3;
 
 /// One position of a segment, whose length keeps the fields small.
@@ -89,18 +89,23 @@ fn choose_lengths(nodes: &mut [Node]) {
 
 /// The cost and length of the best way to start `nodes` with a match.
 fn cheapest_match(nodes: &[Node]) -> Option<(usize, usize)> {
-    let longest_bytes = nodes[0].len_bytes as usize;
-    let coded_len = longest_bytes.checked_sub(MIN_MATCH_BYTES)?;
-    let one_byte_cheaper = coded_len.checked_sub(NIBBLE_MAX).map(|rest| coded_len - rest % 255 - 1);
-    (coded_len.saturating_sub(MAX_CUT_BYTES)..=coded_len)
-        .rev()
-        .chain(one_byte_cheaper)
-        .map(|coded_len| {
-            let len_bytes = MIN_MATCH_BYTES + coded_len;
-            let own_bytes = TOKEN_AND_OFFSET_BYTES + extra_len_bytes(coded_len);
-            (own_bytes + nodes[len_bytes].cost_bytes as usize, len_bytes)
-        })
-        .min_by_key(|&(cost_bytes, _)| cost_bytes)
+    let longest = (nodes[0].len_bytes as usize).checked_sub(MIN_MATCH_BYTES)?;
+    let priced = |coded_len: usize, extra_bytes: usize| {
+        let len_bytes = MIN_MATCH_BYTES + coded_len;
+        (TOKEN_AND_OFFSET_BYTES + extra_bytes + nodes[len_bytes].cost_bytes as usize, len_bytes)
+    };
+    let extra_bytes = extra_len_bytes(longest);
+    // The least coded length that has as many length bytes as the longest.
+    let floor = extra_bytes.checked_sub(1).map_or(0, |full_bytes| NIBBLE_MAX + 255 * full_bytes);
+    let mut best = priced(longest, extra_bytes);
+    let mut consider = |other: (usize, usize)| best = if other.0 < best.0 { other } else { best };
+    for coded_len in (longest.saturating_sub(MAX_CUT_BYTES)..longest).rev() {
+        consider(priced(coded_len, extra_bytes - usize::from(coded_len < floor)));
+    }
+    if floor > 0 {
+        consider(priced(floor - 1, extra_bytes - 1));
+    }
+    Some(best)
 }
 
 /// How many more literals bring a run of this length its next length byte.
