@@ -1,10 +1,11 @@
 //! The formats of `bitstomp-codec` as [`Target`]s, with their stream generators.
 
 mod adapt;
+mod lz4;
 
 use bitstomp::Target;
 
 /// Every built-in target.
 pub fn targets() -> Vec<Target> {
-    vec![]
+    vec![lz4::frame(), lz4::block()]
 }
