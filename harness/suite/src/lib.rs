@@ -1,11 +1,12 @@
 //! The formats of `bitstomp-codec` as [`Target`]s, with their stream generators.
 
 mod adapt;
+mod deflate;
 mod lz4;
 
 use bitstomp::Target;
 
 /// Every built-in target.
 pub fn targets() -> Vec<Target> {
-    vec![lz4::frame(), lz4::block()]
+    vec![lz4::frame(), lz4::block(), deflate::deflate(), deflate::zlib(), deflate::gzip()]
 }
