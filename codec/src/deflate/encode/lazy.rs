@@ -16,7 +16,7 @@ pub(super) struct Effort {
 impl Effort {
     pub(super) const FAST: Self = Self { max_candidates: 2, enough_bytes: 32, greedy_bytes: 0 };
     pub(super) const DEFAULT: Self =
-        Self { max_candidates: 32, enough_bytes: 96, greedy_bytes: 32 };
+        Self { max_candidates: 18, enough_bytes: 96, greedy_bytes: 32 };
 }
 
 /// From farther than this, a three-byte match costs more than its literals.

@@ -11,6 +11,7 @@ mod histogram;
 mod lazy;
 mod matches;
 mod optimal;
+mod path;
 mod split;
 mod token;
 mod trees;

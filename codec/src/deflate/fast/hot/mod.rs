@@ -3,6 +3,7 @@
 //! Its safety never rests on which bits it reads, so a point may return anything: table indices are
 //! bounds-checked, every entry gives a length of at most 258, and each distance is checked.
 
+mod lookup;
 mod reader;
 mod writer;
 
@@ -12,10 +13,11 @@ use bitstomp_points::point;
 
 use super::bits::REFILL_BITS;
 use super::careful::MAX_MATCH_BITS;
-use super::entry::Entry;
-use super::table::{DISTANCE_ROOT_BITS, LITLEN_ROOT_BITS, Tables};
+use super::entry::{Entry, MAX_LENGTH_EXTRA_BITS};
+use super::table::{LITLEN_ROOT_BITS, Tables};
 use super::{Bits, Window};
 use crate::deflate::{Alphabet, Corruption};
+use lookup::Next;
 use reader::Reader;
 use writer::Writer;
 
@@ -28,7 +30,9 @@ const ROUND_REFILLS: usize = 2;
 // the refill that follows, whatever was consumed.
 const _: () = {
     let literal_bits = ROUND_LITERALS as u32 * LITLEN_ROOT_BITS;
-    assert!(literal_bits <= REFILL_BITS && literal_bits + LITLEN_ROOT_BITS <= u64::BITS);
+    assert!(literal_bits <= REFILL_BITS);
+    // The last of those may turn out to be a length, and the look-ahead passes its extra bits.
+    assert!(literal_bits + MAX_LENGTH_EXTRA_BITS + LITLEN_ROOT_BITS <= u64::BITS);
     assert!(MAX_MATCH_BITS <= REFILL_BITS && MAX_MATCH_BITS + LITLEN_ROOT_BITS <= u64::BITS);
 };
 
@@ -90,98 +94,101 @@ fn decode_inline(tables: &Tables, bits: &mut Bits, out: &mut Window) -> Result<E
 /// Each round starts just after a refill, with the next entry loaded.
 #[inline(always)]
 fn rounds(tables: &Tables, reader: &mut Reader, writer: &mut Writer) -> Result<Exit, Corruption> {
-    let mut entry = peek_litlen(tables, reader);
+    let mut entry = lookup::litlen(tables, reader);
     'round: while reader.has_margin() && writer.has_margin() {
+        let mut next = Next::new(tables, reader, entry);
         if entry.is_literal() {
             for count in 1..=ROUND_LITERALS {
                 reader.consume(entry);
                 // SAFETY: the writer's margin covers `ROUND_LITERALS` literals and a match.
                 unsafe { writer.literal(entry.literal()) };
-                entry = peek_litlen(tables, reader);
+                entry = lookup::loaded_litlen(tables, reader, next.after_literal);
                 if count == ROUND_LITERALS {
                     // SAFETY: the round's only refill.
                     unsafe { reader.refill() };
                     continue 'round;
                 }
+                next = Next::new(tables, reader, entry);
                 if !entry.is_literal() {
                     break;
                 }
             }
-            // SAFETY: the first of the round's `ROUND_REFILLS`.
+            // SAFETY: the round's first refill.
             unsafe { reader.refill() };
         }
-        if entry.is_exception() {
-            cold_path();
-            entry = follow_litlen_link(tables, reader, entry);
-            if entry.is_exception() {
-                reader.consume(entry);
-                let error = || entry.corruption(Alphabet::LiteralLength);
-                return entry.is_end().then_some(Exit::EndOfBlock).ok_or_else(error);
-            }
-            if entry.is_literal() {
-                reader.consume(entry);
-                // SAFETY: fewer than `ROUND_LITERALS` literals and one refill at most came before.
-                unsafe {
-                    writer.literal(entry.literal());
-                    reader.refill();
-                }
-                entry = peek_litlen(tables, reader);
-                continue;
-            }
-        }
-        let extra = point!("match.len_extra", reader.take_extra(entry), bits = entry.extra_bits());
-        let len_bytes = entry.value() + extra;
-        let distance_bytes = read_distance(tables, reader)?;
-        let written_bytes = writer.written_bytes();
-        if distance_bytes > written_bytes {
-            cold_path();
-            return Err(Corruption::DistanceTooFar { distance_bytes, written_bytes });
-        }
-        // The load overlaps the copy.
-        entry = peek_litlen(tables, reader);
-        // SAFETY: this is the round's second refill at most, and its only match. The distance was
-        // just checked, and is not zero, since distance entries start at 1. Length entries end at
-        // 258 whatever their extra bits hold.
-        unsafe {
-            reader.refill();
-            writer.copy_match(distance_bytes, len_bytes);
+        // SAFETY: both margins held, and then came fewer than `ROUND_LITERALS` literals and at most
+        // one refill.
+        match unsafe { finish_round(tables, reader, writer, next) }? {
+            Some(following) => entry = following,
+            None => return Ok(Exit::EndOfBlock),
         }
     }
     Ok(Exit::Margin)
 }
 
+/// Takes a match, a long literal or the end of the block. Unless it was the end, refills and returns
+/// the following entry.
+///
+/// # Safety
+/// The margins still cover one refill, and one literal or match. `next` comes from `tables`, and is
+/// no literal.
 #[inline(always)]
-fn peek_litlen(tables: &Tables, reader: &Reader) -> Entry {
-    tables.litlen[point!("litlen.code", reader.peek(LITLEN_ROOT_BITS), bits = LITLEN_ROOT_BITS)]
-}
-
-#[inline(always)]
-fn follow_litlen_link(tables: &Tables, reader: &mut Reader, entry: Entry) -> Entry {
-    if !entry.is_link() {
-        return entry;
-    }
-    reader.consume(entry);
-    let index =
-        point!("litlen.long.code", reader.peek(entry.code_bits()), bits = entry.code_bits());
-    tables.litlen[entry.value() + index]
-}
-
-#[inline(always)]
-fn read_distance(tables: &Tables, reader: &mut Reader) -> Result<usize, Corruption> {
-    let index = point!("dist.code", reader.peek(DISTANCE_ROOT_BITS), bits = DISTANCE_ROOT_BITS);
-    let mut entry = tables.distance[index];
-    if entry.is_exception() {
+unsafe fn finish_round(
+    tables: &Tables,
+    reader: &mut Reader,
+    writer: &mut Writer,
+    mut next: Next,
+) -> Result<Option<Entry>, Corruption> {
+    if next.entry.is_exception() {
         cold_path();
+        let mut entry = next.entry;
         if entry.is_link() {
-            reader.consume(entry);
-            let index_bits = entry.code_bits();
-            let index = point!("dist.long.code", reader.peek(index_bits), bits = index_bits);
-            entry = tables.distance[entry.value() + index];
+            entry = lookup::long_litlen(tables, reader, entry);
         }
         if entry.is_exception() {
-            return Err(entry.corruption(Alphabet::Distance));
+            reader.consume(entry);
+            return if entry.is_end() {
+                Ok(None)
+            } else {
+                Err(entry.corruption(Alphabet::LiteralLength))
+            };
         }
+        if entry.is_literal() {
+            reader.consume(entry);
+            // SAFETY: the caller left the margins for these.
+            unsafe {
+                writer.literal(entry.literal());
+                reader.refill();
+            }
+            return Ok(Some(lookup::litlen(tables, reader)));
+        }
+        next = Next::new(tables, reader, entry);
     }
-    let extra = point!("match.dist_extra", reader.take_extra(entry), bits = entry.extra_bits());
-    Ok(entry.value() + extra)
+    let (len_bytes, distance_bytes) = read_match(tables, reader, next, writer.written_bytes())?;
+    // This load overlaps the copy.
+    let following = lookup::litlen(tables, reader);
+    // SAFETY: the caller left the margins for these, and `read_match` bounds the match.
+    unsafe {
+        reader.refill();
+        writer.copy_match(distance_bytes, len_bytes);
+    }
+    Ok(Some(following))
+}
+
+/// For a length entry. The length is at most 258 whatever its extra bits hold, and the distance is
+/// 1 to `written_bytes`.
+#[inline(always)]
+fn read_match(
+    tables: &Tables,
+    reader: &mut Reader,
+    Next { entry, after_length, .. }: Next,
+    written_bytes: usize,
+) -> Result<(usize, usize), Corruption> {
+    let extra = point!("match.len_extra", reader.take_extra(entry), bits = entry.extra_bits());
+    let distance_bytes = lookup::distance(tables, reader, after_length)?;
+    if distance_bytes > written_bytes {
+        cold_path();
+        return Err(Corruption::DistanceTooFar { distance_bytes, written_bytes });
+    }
+    Ok((entry.value() + extra, distance_bytes))
 }

@@ -67,6 +67,12 @@ impl<'a> Reader<'a> {
         (self.buffer & ((1 << count_bits) - 1)) as usize
     }
 
+    /// What `peek` would give once `entry` is consumed.
+    #[inline(always)]
+    pub(super) fn peek_after(&self, entry: Entry, count_bits: u32) -> usize {
+        (self.buffer.wrapping_shr(entry.raw()) & ((1 << count_bits) - 1)) as usize
+    }
+
     #[inline(always)]
     pub(super) fn consume(&mut self, entry: Entry) {
         self.buffer = self.buffer.wrapping_shr(entry.raw());
