@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::block::Block;
 use super::codes::Codes;
 use super::costs::Costs;
-use super::lazy::{self, Effort};
 use super::token::Token;
 use super::trees::Candidates;
 use super::{path, split};
@@ -20,7 +19,9 @@ const MAX_FIXED_TOKENS: usize = 512;
 /// Blocks for `data[start..]`.
 pub(super) fn parse(data: &[u8], start: usize) -> Vec<Block> {
     let parser = Parser { plain: &data[start..], candidates: Candidates::find(data, start) };
-    let draft = parser.improve(&lazy::parse(data, start, &Effort::DEFAULT), DRAFT_PASSES);
+    // The fixed codes favour no habit of a greedy parse, so later passes are not led into one.
+    let neutral = parser.path(0..parser.plain.len(), &Costs::exact(&Codes::fixed()));
+    let draft = parser.improve(&neutral, DRAFT_PASSES);
     let tokens: Vec<Token> = draft.into_iter().flat_map(|block| block.tokens).collect();
     parser.improve(&tokens, FINAL_PASSES)
 }
@@ -31,6 +32,10 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
+    fn path(&self, span: Range<usize>, costs: &Costs) -> Vec<Token> {
+        path::cheapest(self.plain, &self.candidates, span, costs)
+    }
+
     fn improve(&self, tokens: &[Token], passes: usize) -> Vec<Block> {
         let mut end = 0;
         let improve = |block: Block| {
@@ -52,8 +57,7 @@ impl Parser<'_> {
         for pricing in pricings {
             for _ in 0..passes {
                 let Some(costs) = pricing(&best) else { break };
-                let block =
-                    Block::new(path::cheapest(self.plain, &self.candidates, span.clone(), &costs));
+                let block = Block::new(self.path(span.clone(), &costs));
                 let block_bits = block.coded_bits();
                 if block_bits >= best_bits {
                     break;

@@ -82,8 +82,9 @@ impl<'a> Reader<'a> {
     /// Consumes a length or distance, and returns its extra bits.
     #[inline(always)]
     pub(super) fn take_extra(&mut self, entry: Entry) -> usize {
-        let extra = self.peek(entry.total_bits()) >> entry.code_bits();
+        // At most 28 bits. In 32, the mask shares no step with the shift that the next look-up awaits.
+        let field = self.buffer as u32 & (1u32.wrapping_shl(entry.raw()) - 1);
         self.consume(entry);
-        extra
+        field.wrapping_shr(entry.code_bits()) as usize
     }
 }
