@@ -1,8 +1,108 @@
 //! A fuzzing and conformance harness for people who write decoders.
-#![allow(dead_code, unused_imports)]
+//!
+//! Mark a decoder's bitstream reads with the macros of `bitstomp-points`, describe the format as a
+//! [`Target`], and hand it to [`main!`] in a test with `harness = false`:
+//!
+//! ```no_run
+//! # mod tile {
+//! #     pub fn encode(plain: &[u8]) -> Vec<u8> { plain.to_vec() }
+//! #     pub fn decode(stream: &[u8]) -> Result<Vec<u8>, String> { Ok(stream.to_vec()) }
+//! #     pub use decode as decode_slow;
+//! # }
+//! use bitstomp::Target;
+//!
+//! bitstomp::main!(
+//!     Target::new("tile")
+//!         .encoder("default", tile::encode)
+//!         .reference("slow", tile::decode_slow)
+//!         .decoder("fast", tile::decode)
+//! );
+//! ```
+//!
+//! `cargo test` then munges each point, stomps and truncates streams, cross-checks the decoders,
+//! and prints a line that replays each failure.
 
+#[cfg(not(target_os = "linux"))]
+compile_error!(
+    "bitstomp's workers need Linux; make it a dev-dependency under [target.'cfg(target_os = \"linux\")']"
+);
+
+mod campaign;
+mod case;
+mod cli;
+mod digest;
+mod error;
+mod explain;
+mod field;
+mod files;
+mod job;
+mod judge;
+mod plan;
+mod report;
+mod run;
+mod samples;
+mod seed;
+mod sizes;
+mod status;
 mod target;
+mod tester;
+mod text;
+mod trace;
+mod triage;
+mod vectors;
 
+pub use run::Allocator;
 pub use target::{
     Choices, Context, Decoded, Decoder, Feed, Generated, Leniency, Step, Target, Written,
 };
+
+/// For the macros alone. Not a stable interface.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::cli::{Program, main};
+
+    /// Lets `main!` take targets and lists of them alike.
+    pub trait Targets {
+        fn add_to(self, targets: &mut Vec<crate::Target>);
+    }
+
+    impl Targets for crate::Target {
+        fn add_to(self, targets: &mut Vec<crate::Target>) {
+            targets.push(self);
+        }
+    }
+
+    impl Targets for Vec<crate::Target> {
+        fn add_to(self, targets: &mut Vec<crate::Target>) {
+            targets.extend(self);
+        }
+    }
+}
+
+/// Defines `main` for one or more [`Target`]s, or `Vec`s of them.
+///
+/// The program has bitstomp's whole command line, as in `cargo test --test stomp -- run --time 5m`.
+/// With no command it acts as a test binary: it gives each target a quick run, and replays the
+/// cases under `corpus/`.
+///
+/// Workers are copies of the program, and each evaluates the arguments again, so they must come
+/// to the same targets every time.
+#[macro_export]
+macro_rules! main {
+    ($($targets:expr),+ $(,)?) => {
+        fn main() -> ::std::process::ExitCode {
+            $crate::__private::main($crate::__private::Program {
+                make_targets: || {
+                    let mut targets = ::std::vec::Vec::new();
+                    $($crate::__private::Targets::add_to($targets, &mut targets);)+
+                    targets
+                },
+                package: ::std::option_env!("CARGO_PKG_NAME"),
+                crate_name: ::std::option_env!("CARGO_CRATE_NAME"),
+                bin_name: ::std::option_env!("CARGO_BIN_NAME"),
+                source_file: ::std::file!(),
+                has_debug_assertions: ::std::cfg!(debug_assertions),
+            })
+        }
+    };
+}

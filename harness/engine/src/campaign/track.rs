@@ -1,0 +1,238 @@
+//! One target's progress through its plans.
+
+use std::time::Duration;
+
+use super::limits::{UNLIMITED, time_share};
+use super::{Campaign, points};
+use crate::plan::{Explorer, Material, Next, Plan, Sequence, Surveyed, Unit};
+use crate::report::{PlanReport, Shard, TargetReport};
+use crate::target::{Target, TargetId};
+use crate::tester::Tally;
+use crate::text::counted;
+use crate::triage::Ledger;
+
+/// Charged when a unit is handed out, so that the next goes to another plan or target.
+const NOMINAL_UNIT_TIME: Duration = Duration::from_millis(1);
+
+struct Lane<'a> {
+    plan: Plan,
+    /// Missing once it has no more units.
+    sequence: Option<Box<dyn Sequence + 'a>>,
+    budget: u64,
+    remaining: u64,
+    unit_count: u64,
+    cases: u64,
+    time: Duration,
+}
+
+/// Says which unit a job is.
+#[derive(Clone, Copy)]
+pub(super) struct Stub {
+    /// Missing for the explorer's units.
+    pub plan: Option<Plan>,
+    pub number: u64,
+    quota: u64,
+    /// Otherwise it runs only to fill the pool, and another shard counts it.
+    pub is_owned: bool,
+}
+
+pub(super) struct Track<'a> {
+    pub id: TargetId,
+    pub target: &'a Target,
+    pub ledger: Ledger,
+    pub tally: Tally,
+    pub time: Duration,
+    material: Material<'a>,
+    shard: Option<Shard>,
+    explorer: Explorer<'a>,
+    is_pool_needed: bool,
+    lanes: Vec<Lane<'a>>,
+}
+
+impl<'a> Track<'a> {
+    pub(super) fn new(campaign: &'a Campaign, id: TargetId, target: &'a Target) -> Self {
+        let material = Material {
+            target,
+            inputs: &campaign.inputs,
+            baseline: &campaign.baseline,
+            seed: campaign.seed.named(&target.name),
+        };
+        let lane = |&plan: &Plan| {
+            let budget = campaign.limits.cases(plan, campaign.inputs.are_given());
+            Lane {
+                plan,
+                sequence: Some(plan.sequence(material)),
+                budget,
+                remaining: budget,
+                unit_count: 0,
+                cases: 0,
+                time: Duration::ZERO,
+            }
+        };
+        let lanes: Vec<Lane> = campaign.plans.iter().map(lane).collect();
+        let munge_budget =
+            lanes.iter().find(|lane| lane.plan == Plan::Munge).map_or(0, |lane| lane.budget);
+        Self {
+            id,
+            target,
+            ledger: Ledger::default(),
+            tally: Tally::default(),
+            time: Duration::ZERO,
+            material,
+            shard: campaign.shard,
+            explorer: Explorer::new(material, munge_budget),
+            is_pool_needed: lanes.iter().any(|lane| lane.plan.needs_pool()),
+            lanes,
+        }
+    }
+
+    /// Staggered, so that the first units of each plan and target fall to different shards.
+    fn owns(&self, plan: Option<Plan>, number: u64) -> bool {
+        self.shard.is_none_or(|shard| {
+            shard.owns(number + self.id.0 as u64 + plan.map_or(0, |plan| plan as u64 + 1))
+        })
+    }
+
+    /// Gives nothing if the target is done, or is waiting for units that are under way.
+    pub(super) fn next(&mut self) -> Option<(Stub, Unit)> {
+        let (plan, number, unit) = self.next_exploring().or_else(|| self.next_planned())?;
+        self.time += NOMINAL_UNIT_TIME;
+        Some((Stub { plan, number, quota: unit.quota, is_owned: self.owns(plan, number) }, unit))
+    }
+
+    fn next_exploring(&mut self) -> Option<(Option<Plan>, u64, Unit)> {
+        if !self.is_pool_needed || self.explorer.is_done() {
+            return None;
+        }
+        let next = self.explorer.next();
+        if let Some(lane) = self.lanes.iter_mut().find(|lane| lane.plan == Plan::Munge) {
+            lane.remaining = self.explorer.munge_budget;
+        }
+        next.map(|(number, unit)| (None, number, unit))
+    }
+
+    fn next_planned(&mut self) -> Option<(Option<Plan>, u64, Unit)> {
+        let mut order: Vec<usize> = (0..self.lanes.len()).collect();
+        order.sort_by_key(|&index| self.lanes[index].time / time_share(self.lanes[index].plan));
+        // A large round trip must not hold up the first munges.
+        let is_starting = self.is_pool_needed && !self.explorer.pool.has_started();
+        for index in order {
+            while !(is_starting && self.lanes[index].unit_count > 0)
+                && let Some((number, unit)) = self.lanes[index].next(&self.explorer)
+            {
+                let plan = Some(self.lanes[index].plan);
+                if self.owns(plan, number) {
+                    self.lanes[index].time += NOMINAL_UNIT_TIME;
+                    return Some((plan, number, unit));
+                }
+            }
+        }
+        None
+    }
+
+    pub(super) fn complete(
+        &mut self,
+        stub: Stub,
+        tally: Tally,
+        surveyed: Vec<Surveyed>,
+        elapsed: Duration,
+    ) {
+        let elapsed = elapsed.saturating_sub(NOMINAL_UNIT_TIME);
+        self.time += elapsed;
+        if stub.plan.is_none() {
+            self.explorer.complete(stub.number, stub.quota.saturating_sub(tally.cases), surveyed);
+        }
+        if let Some(lane) =
+            self.lanes.iter_mut().find(|lane| lane.plan == stub.plan.unwrap_or(Plan::Munge))
+        {
+            lane.time += elapsed;
+            lane.cases += if stub.is_owned { tally.cases } else { 0 };
+        }
+        if stub.is_owned {
+            self.tally.add(tally);
+        }
+    }
+
+    /// From 0 to 1, by the budgets that have a limit.
+    pub(super) fn share_done(&self) -> f64 {
+        let share = |lane: &Lane| match (&lane.sequence, lane.budget) {
+            (None, _) => 1.0,
+            (_, UNLIMITED) => 0.0,
+            (_, budget) => 1.0 - lane.remaining as f64 / budget.max(1) as f64,
+        };
+        self.lanes.iter().map(share).sum::<f64>() / self.lanes.len().max(1) as f64
+    }
+
+    /// Everything but the findings.
+    pub(super) fn report(&mut self) -> TargetReport {
+        self.explorer.adopt_results();
+        for point in &self.explorer.pool.points {
+            let counts = self.tally.point(&point.key);
+            counts.hits = counts.hits.max(point.hits);
+        }
+        let plan = |lane: &Lane| PlanReport {
+            name: lane.plan,
+            cases: lane.cases,
+            seconds: lane.time.as_secs_f64(),
+        };
+        self.tally
+            .sizes
+            .sort_by(|a, b| (&a.encoder, a.plain_bytes).cmp(&(&b.encoder, b.plain_bytes)));
+        TargetReport {
+            plans: self.lanes.iter().map(plan).collect(),
+            points: points::report(self.target, &self.tally),
+            sizes: self.tally.sizes.clone(),
+            notes: self.notes(),
+            ..super::target_report(self.target, &self.tally)
+        }
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let (target, inputs, tally) = (self.target, self.material.inputs, &self.tally);
+        let is_explored = self.is_pool_needed && self.explorer.is_done();
+        let has_points = crate::trace::sites_of(target).next().is_some();
+        let is_cut_short =
+            self.lanes.iter().any(|lane| lane.plan == Plan::Roundtrip && lane.sequence.is_some());
+        [
+            (target.encoders.is_empty(), "no encoder, so there are no round trips and no sizes".to_owned()),
+            (target.reference_count == 0, "no reference, so decoders are not cross-checked".into()),
+            (!has_points, "no points, so nothing is munged and no checksum is repaired".into()),
+            (target.generator.is_none(), "no generator, so no streams are generated".into()),
+            (inputs.are_given() && inputs.are_empty(), "the given folders hold no files".into()),
+            (target.encoders.is_empty() && !inputs.plain.is_empty(), "--input needs an encoder; give streams with --streams".into()),
+            (is_explored && self.explorer.pool.is_empty(), "no streams to change; give some with --streams".into()),
+            (is_explored && has_points && !self.explorer.pool.is_empty() && self.explorer.pool.points.is_empty(), "no point was reached".into()),
+            (inputs.are_given() && is_cut_short, "the run ended before every input had its round trip".into()),
+            (tally.refusals > 0, format!("the encoders refused {}", counted(tally.refusals, "input"))),
+            (tally.worn_out_units > 0, "some cases were skipped after repeated crashes or hangs; fix those to test the rest".into()),
+        ]
+        .into_iter()
+        .filter_map(|(holds, note)| holds.then_some(note))
+        .collect()
+    }
+}
+
+impl Lane<'_> {
+    fn next(&mut self, explorer: &Explorer) -> Option<(u64, Unit)> {
+        // Until the pool closes, the munge budget is the explorer's, which may yet hand some back.
+        if self.plan == Plan::Munge && !explorer.is_done() {
+            return None;
+        }
+        let next = if self.remaining == 0 {
+            Next::Done
+        } else {
+            self.sequence.as_mut()?.next(&explorer.pool)
+        };
+        match next {
+            Next::Unit(mut unit) => {
+                unit.quota = unit.quota.min(self.remaining);
+                self.remaining -= unit.quota;
+                self.unit_count += 1;
+                return Some((self.unit_count - 1, unit));
+            }
+            Next::Done => self.sequence = None,
+            Next::Wait => {}
+        }
+        None
+    }
+}

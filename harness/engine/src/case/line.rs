@@ -1,0 +1,115 @@
+//! A case as one shell-safe word: `bs1.TARGET.PAYLOAD`.
+//!
+//! The payload is postcard, then zlib, whose checksum catches a damaged line, then URL-safe base64.
+
+use std::fmt;
+use std::str::FromStr;
+
+use base64::Engine as _;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD as BASE64;
+use miniz_oxide::{deflate::compress_to_vec_zlib, inflate::decompress_to_vec_zlib_with_limit};
+use serde::{Deserialize, Serialize};
+
+use super::{Action, Bytes, Case};
+use crate::digest::Digest;
+use crate::error::{Error, usage};
+use crate::samples::Origin;
+use crate::target::is_name_char;
+
+const VERSION: &str = "1";
+/// Keeps a line within the 4,096 characters that a terminal takes in one paste.
+const MAX_PACKED_INPUT_BYTES: usize = 2800;
+/// zlib shrinks nothing more than 1,032 times.
+const MAX_CARRIED_BYTES: usize = MAX_PACKED_INPUT_BYTES * 1032;
+const MAX_PAYLOAD_BYTES: usize = 64 << 20;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Input {
+    Carried(Bytes),
+    Named { digest: Digest, len_bytes: u64, origin: Origin },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct CaseLine {
+    pub target: String,
+    pub input: Input,
+    pub action: Action,
+}
+
+fn pack(bytes: &[u8]) -> Vec<u8> {
+    compress_to_vec_zlib(bytes, 6)
+}
+
+impl Case {
+    pub(crate) fn fits_in_a_line(&self) -> bool {
+        self.input.len() <= MAX_CARRIED_BYTES && pack(&self.input).len() <= MAX_PACKED_INPUT_BYTES
+    }
+}
+
+impl CaseLine {
+    pub(crate) fn new(target: &str, case: &Case) -> Self {
+        let input = if case.fits_in_a_line() {
+            Input::Carried(case.input.clone())
+        } else {
+            let (digest, len_bytes) = (Digest::of(&case.input), case.input.len() as u64);
+            Input::Named { digest, len_bytes, origin: case.origin.clone() }
+        };
+        Self { target: target.to_owned(), input, action: case.action.clone() }
+    }
+}
+
+impl fmt::Display for CaseLine {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let payload = postcard::to_stdvec(&(&self.input, &self.action)).map_err(|_| fmt::Error)?;
+        write!(f, "bs{VERSION}.{}.{}", self.target, BASE64.encode(pack(&payload)))
+    }
+}
+
+/// Splits a word into version, target and payload.
+fn parts(word: &str) -> Option<(&str, &str, &str)> {
+    let (version, rest) = word.strip_prefix("bs")?.split_once('.')?;
+    let (target, payload) = rest.split_once('.')?;
+    version.parse::<u32>().is_ok().then_some((version, target, payload))
+}
+
+impl FromStr for CaseLine {
+    type Err = Error;
+
+    fn from_str(word: &str) -> Result<Self, Error> {
+        let shown: String =
+            word.chars().take(60).chain("...".chars().filter(|_| word.len() > 60)).collect();
+        let Some((version, target, payload)) = parts(word) else {
+            return Err(usage!(
+                "`{shown}` is not a case line, which looks like bs{VERSION}.TARGET.PAYLOAD"
+            ));
+        };
+        if version != VERSION {
+            return Err(usage!(
+                "case `{shown}` has version {version}, and this bitstomp reads version {VERSION}; upgrade it"
+            ));
+        }
+        let (input, action) = BASE64
+            .decode(payload)
+            .ok()
+            .and_then(|packed| decompress_to_vec_zlib_with_limit(&packed, MAX_PAYLOAD_BYTES).ok())
+            .and_then(|payload| postcard::from_bytes(&payload).ok())
+            .ok_or_else(|| {
+                usage!("case `{shown}` is damaged or cut short; copy the whole word, on one line")
+            })?;
+        Ok(Self { target: target.to_owned(), input, action })
+    }
+}
+
+/// The words in any text that look like case lines, whatever surrounds them.
+pub(crate) fn find_lines(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !is_name_char(c) && c != '.').filter_map(|word| {
+        // A colour code leaves its digits and its `m` in front.
+        let (start, (_, target, payload)) = word
+            .match_indices("bs")
+            .take(8)
+            .find_map(|(start, _)| Some((start, parts(&word[start..])?)))?;
+        let end = word.len() - payload.len() + payload.find('.').unwrap_or(payload.len());
+        // Every payload starts with zlib's first byte, which base64 spells `e`.
+        (!target.is_empty() && payload.starts_with('e')).then(|| &word[start..end])
+    })
+}

@@ -1,0 +1,98 @@
+//! `conform`.
+
+use std::time::Instant;
+
+use super::args::ConformArgs;
+use super::generate::draw;
+use super::program::Program;
+use super::workshop::Workshop;
+use crate::campaign::{empty_report, target_report};
+use crate::error::{Error, Result};
+use crate::job::{Job, Reply, Task, mismatched};
+use crate::judge::Mark;
+use crate::report::{Conformance, Event, Rank, VectorReport, VectorResult};
+use crate::run::Role;
+use crate::status::Status;
+use crate::tester::Tally;
+use crate::triage::Ledger;
+use crate::{target, vectors};
+
+pub(super) fn conform(program: &Program, args: &ConformArgs) -> Result<Status> {
+    let started = Instant::now();
+    let workshop = Workshop::new(program, &args.workers, Role::Beside)?;
+    let id = target::find(&workshop.targets, &args.target)?;
+    let target = &workshop.targets[id.0];
+    let given =
+        args.vectors.iter().map(|folder| vectors::read(folder)).collect::<Result<Vec<_>>>()?;
+    let mut outlet = workshop.outlet(&args.output)?;
+    let mut report = empty_report([target].into_iter(), args.draw.seed, &workshop.replay_command);
+    outlet.emit(&Event::Started(&report))?;
+    let mut vectors = Vec::new();
+    draw(target, &args.draw, |vector, _| {
+        vectors.push(vectors::Vector { name: format!("generated/{}", vector.name), ..vector });
+        Ok(())
+    })?;
+    vectors.sort_by(|a, b| a.name.cmp(&b.name));
+    vectors.extend(given.into_iter().flatten());
+
+    let (mut ledger, mut tally, mut rows) = (Ledger::default(), Tally::default(), Vec::new());
+    let jobs = vectors.iter().map(|vector| Job {
+        target: id,
+        task: Task::Vector { origin: vector.origin.clone(), expect: vector.expect.clone() },
+    });
+    let result = workshop.crew(vectors.len())?.perform_all(jobs, |index, reply| {
+        let Reply::Judged(judged) = reply else { return Err(mismatched()) };
+        tally.cases += 1;
+        tally.count(&judged);
+        for finding in &judged.findings {
+            outlet.receive(
+                &target.name,
+                &mut ledger,
+                Rank::new(&finding.case, None, index as u64),
+                finding,
+            )?;
+        }
+        rows.push(VectorReport {
+            name: vectors[index].name.clone(),
+            results: judged.marks.into_iter().map(result_of).collect(),
+        });
+        outlet.emit(&Event::Progress {
+            cases: tally.cases,
+            finding_count: ledger.entries.len(),
+            share_done: (index + 1) as f64 / vectors.len() as f64,
+        })
+    });
+    report.partial = matches!(result, Err(Error::Interrupted));
+    if !report.partial {
+        result?;
+    }
+
+    let mut summary = target_report(target, &tally);
+    outlet.settle(&mut summary, &ledger, &tally);
+    // An allowance may be for a finding that only `run` makes.
+    summary.stale_allowances.clear();
+    summary.notes.extend(
+        target
+            .generator
+            .is_none()
+            .then(|| "no generator, so only vectors given with --vectors are run".to_owned()),
+    );
+    summary.conformance = Some(Conformance {
+        decoders: target.decoders.iter().map(|decoder| decoder.name.clone()).collect(),
+        vectors: rows,
+    });
+    report.targets = vec![summary];
+    report.seconds = started.elapsed().as_secs_f64();
+    outlet.finish(&report).map(|()| report.status())
+}
+
+fn result_of(mark: Mark) -> VectorResult {
+    match mark {
+        Mark::Accepted | Mark::Rejected => VectorResult::Pass,
+        Mark::Excused { leniency } => VectorResult::Lenient { leniency },
+        Mark::Violated(violation) => {
+            VectorResult::Fail { signature: violation.signature(), message: violation.message }
+        }
+        Mark::NotRun => VectorResult::NotRun,
+    }
+}

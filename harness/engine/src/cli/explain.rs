@@ -1,0 +1,95 @@
+//! `explain`.
+
+use std::io::{self, BufWriter, Write};
+
+use super::args::ExplainArgs;
+use super::program::Program;
+use super::workshop::Workshop;
+use crate::error::Result;
+use crate::explain::{Ending, Explanation, Row};
+use crate::files;
+use crate::job::{Job, Reply, Task, mismatched};
+use crate::status::Status;
+use crate::target;
+use crate::text::{counted, printable};
+
+pub(super) fn explain(program: &Program, args: &ExplainArgs) -> Result<Status> {
+    let workshop = Workshop::plain(program)?;
+    let target = target::find(&workshop.targets, &args.target)?;
+    let stream = files::read_or_stdin(Some(&args.file), files::MAX_INPUT_BYTES)?;
+    let Reply::Explained(explanation) =
+        workshop.crew(1)?.perform(Job { target, task: Task::Explain(stream.as_slice().into()) })?
+    else {
+        return Err(mismatched());
+    };
+    let decoder = &workshop.targets[target.0].decoders[0].name;
+    super::filter::tolerate_closed_pipe(print(
+        &mut BufWriter::new(io::stdout().lock()),
+        &explanation,
+        decoder,
+        stream.len(),
+    ))?;
+    Ok(if matches!(explanation.ending, Ending::Failed(_)) {
+        Status::Findings
+    } else {
+        Status::Clean
+    })
+}
+
+fn print(
+    out: &mut impl Write,
+    explanation: &Explanation,
+    decoder: &str,
+    stream_bytes: usize,
+) -> io::Result<()> {
+    let Explanation { names, rows, ending } = explanation;
+    let names: Vec<String> = names.iter().map(|name| printable(name)).collect();
+    let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0).max("point".len());
+    writeln!(out, "{:>10}  {:>10}  {:<width$}  value", "bit", "byte.bit", "point")?;
+    let mut next_index = 0;
+    for Row { index, bit_offset, name_index, value, computed } in rows {
+        if *index > next_index {
+            writeln!(out, "... {} left out", counted(index - next_index, "field"))?;
+        }
+        next_index = index + 1;
+        let (bit, byte) = bit_offset.map_or(("?".into(), "?".into()), |bit| {
+            (bit.to_string(), format!("{}.{}", bit / 8, bit % 8))
+        });
+        let hex = if *value > 9 { format!(" ({value:#x})") } else { String::new() };
+        let mismatch = computed
+            .map(|computed| format!(", but the decoder computed {computed} ({computed:#x})"))
+            .unwrap_or_default();
+        writeln!(
+            out,
+            "{bit:>10}  {byte:>10}  {:<width$}  {value}{hex}{mismatch}",
+            names[*name_index]
+        )?;
+    }
+    let place = match rows.last() {
+        Some(Row { name_index, bit_offset: Some(bit), .. }) => {
+            format!("after {} at bit {bit} (byte {})", names[*name_index], bit / 8)
+        }
+        Some(Row { name_index, .. }) => format!("after {}", names[*name_index]),
+        None => "before any point".into(),
+    };
+    let ending = match ending {
+        Ending::Accepted { output_bytes, consumed_bytes } => {
+            let consumed = consumed_bytes
+                .map(|consumed| format!(", from {consumed} of {stream_bytes} bytes"))
+                .unwrap_or_default();
+            format!("accepted the stream: {} of output{consumed}", counted(*output_bytes, "byte"))
+        }
+        Ending::Rejected(error) => format!("rejected the stream {place}: {error}"),
+        Ending::Failed(failure) if rows.is_empty() => failure.to_string(),
+        Ending::Failed(failure) => format!("failed {place}: it {failure}"),
+        Ending::Unknown => "was stopped".into(),
+    };
+    writeln!(out, "\n{}", printable(&format!("`{decoder}` {ending}")))?;
+    if rows.iter().any(|row| row.bit_offset.is_none()) {
+        writeln!(
+            out,
+            "? marks a field that owns no bits, or that the search had no time for; a position! hint gives every offset at once"
+        )?;
+    }
+    out.flush()
+}

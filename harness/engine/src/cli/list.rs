@@ -1,0 +1,82 @@
+//! `list` and `points`.
+
+use super::args::PointsArgs;
+use super::program::Program;
+use super::workshop::Workshop;
+use crate::campaign::{Campaign, Limits, QUICK_TIME};
+use crate::error::Result;
+use crate::plan::Plan;
+use crate::report::{Align, Table, say};
+use crate::samples::Inputs;
+use crate::status::Status;
+use crate::text::counted;
+use crate::trace::sites_of;
+
+/// Enough for the munges that uncover points.
+const EXPLORING_CASES: u64 = 6000;
+
+pub(super) fn targets(program: &Program) -> Result<Status> {
+    let mut table = Table::new(
+        [("target", Align::Left), ("points", Align::Right)]
+            .into_iter()
+            .chain(["generator", "encoders", "decoders"].map(|title| (title, Align::Left))),
+    );
+    for target in program.targets()? {
+        let encoders: Vec<&str> =
+            target.encoders.iter().map(|encoder| encoder.name.as_str()).collect();
+        let decoders: Vec<&str> =
+            target.decoders.iter().map(|decoder| decoder.name.as_str()).collect();
+        let generator = if target.generator.is_some() { "yes" } else { "no" };
+        table.row([
+            target.name.clone(),
+            sites_of(&target).count().to_string(),
+            generator.into(),
+            encoders.join(", "),
+            decoders.join(", "),
+        ]);
+    }
+    say!("{table}");
+    Ok(Status::Clean)
+}
+
+pub(super) fn points(program: &Program, args: &PointsArgs) -> Result<Status> {
+    let workshop = Workshop::plain(program)?;
+    let campaign = Campaign {
+        targets: workshop.select(args.target.as_slice())?,
+        plans: vec![Plan::Munge],
+        inputs: Inputs::list(&args.inputs.input, &args.inputs.streams)?,
+        baseline: Default::default(),
+        seed: Default::default(),
+        limits: Limits::new(None, Some(EXPLORING_CASES), Some(QUICK_TIME)),
+        shard: None,
+        fail_fast: false,
+    };
+    for target in campaign.map_points(&workshop.targets, &mut workshop.crew(usize::MAX)?)? {
+        let mut table = Table::new([
+            ("point", Align::Left),
+            ("hits", Align::Right),
+            ("place", Align::Left),
+            ("id", Align::Left),
+        ]);
+        for point in &target.points {
+            let hits = if point.counts.hits == 0 {
+                "never reached".into()
+            } else {
+                point.counts.hits.to_string()
+            };
+            table.row([
+                point.name.clone(),
+                hits,
+                format!("{}:{}", point.file, point.line),
+                point.id.clone(),
+            ]);
+        }
+        say!(
+            "{}: {}, {} reached\n{table}\n",
+            target.name,
+            counted(target.points.len(), "point"),
+            target.reached_count()
+        );
+    }
+    Ok(Status::Clean)
+}

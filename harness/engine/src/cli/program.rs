@@ -1,0 +1,71 @@
+//! The program that `main!` was expanded in, and how its user starts it.
+
+use std::env;
+use std::path::{Path, PathBuf};
+
+use crate::error::Result;
+use crate::target::{self, Target};
+
+/// What `main!` learns at compile time.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Program {
+    pub make_targets: fn() -> Vec<Target>,
+    pub package: Option<&'static str>,
+    pub crate_name: Option<&'static str>,
+    /// Set for a binary or an example.
+    pub bin_name: Option<&'static str>,
+    pub source_file: &'static str,
+    pub has_debug_assertions: bool,
+}
+
+impl Program {
+    pub(super) fn targets(&self) -> Result<Vec<Target>> {
+        let targets = (self.make_targets)();
+        target::validate(&targets).map(|()| targets)
+    }
+
+    pub(super) fn is_test(&self) -> bool {
+        self.bin_name.is_none() && self.package.is_some()
+    }
+
+    /// The words that start this program again from where it was started, up to its own arguments.
+    pub(super) fn invocation(&self) -> Vec<String> {
+        let own_name = env::args_os()
+            .next()
+            .map_or("bitstomp".into(), |name| name.to_string_lossy().into_owned());
+        let is_under_cargo = env::var_os("CARGO").is_some()
+            && env::var("CARGO_PKG_NAME").ok().as_deref() == self.package;
+        let Some(package) = self.package.filter(|_| is_under_cargo) else { return vec![own_name] };
+        let is_example =
+            Path::new(&own_name).parent().is_some_and(|folder| folder.ends_with("examples"));
+        let (verb, kind, name) = match self.bin_name {
+            Some(name) => ("run", if is_example { "--example" } else { "--bin" }, name.to_owned()),
+            None => ("test", "--test", self.test_name()),
+        };
+        // Cargo changes folder for a test, but leaves the shell's `PWD` as it was.
+        let folder_of = |variable| {
+            env::var_os(variable).and_then(|path| PathBuf::from(path).canonicalize().ok())
+        };
+        let is_in_package = folder_of("PWD") == folder_of("CARGO_MANIFEST_DIR");
+        let mut words = vec!["cargo", verb];
+        words.extend((!self.has_debug_assertions).then_some("--release"));
+        words.extend(["-p", package].into_iter().filter(|_| !is_in_package));
+        words.into_iter().chain([kind, &name, "--"]).map(str::to_owned).collect()
+    }
+
+    /// A crate's name has `_` for each `-` in its test's name, which the file still shows.
+    fn test_name(&self) -> String {
+        let crate_name = self.crate_name.unwrap_or_default();
+        let mut parts = self.source_file.trim_end_matches(".rs").rsplit('/');
+        parts.find(|part| part.replace('-', "_") == crate_name).unwrap_or(crate_name).to_owned()
+    }
+}
+
+/// Finds a project's file from the current folder, or from one above it within its Cargo workspace.
+pub(super) fn project_file(relative: &str) -> Option<PathBuf> {
+    let current = env::current_dir().ok()?;
+    let depth =
+        current.ancestors().position(|folder| folder.join("Cargo.lock").is_file()).unwrap_or(0);
+    (0..=depth).map(|up| Path::new(&"../".repeat(up)).join(relative)).find(|path| path.exists())
+}

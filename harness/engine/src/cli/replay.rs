@@ -1,0 +1,147 @@
+//! `replay` and `minimize`.
+
+use std::path::Path;
+
+use super::args::{MinimizeArgs, ReplayArgs, SourceArgs};
+use super::complain;
+use super::program::Program;
+use super::sources::Sources;
+use super::workshop::{Workshop, archive};
+use crate::case::CaseLine;
+use crate::error::{Error, Result, usage};
+use crate::job::{Job, Reply, Task, mismatched};
+use crate::report::{FindingReport, print_finding, say};
+use crate::run::{Executor, Isolation, PanicOutput, Role, capture_panics};
+use crate::status::Status;
+use crate::text::{counted, printable};
+use crate::triage::{Allowances, Effort, Finding};
+
+type Perform<'a> = dyn FnMut(Job) -> Result<Reply> + 'a;
+
+pub(super) fn replay(program: &Program, args: &ReplayArgs) -> Result<Status> {
+    let workshop = Workshop::new(program, &args.workers, Role::Instead)?;
+    let mut sources = Sources::new(&workshop.targets, &args.source)?;
+    args.cases.iter().try_for_each(|argument| sources.add_argument(argument))?;
+    sources.strangers.iter().for_each(|stranger| say!("skipped {}", printable(stranger)));
+    if args.in_process {
+        capture_panics(PanicOutput::Shown);
+        let mut isolation = Isolation::default();
+        let perform = &mut |job: Job| {
+            job.task.perform(
+                Executor::new(
+                    &workshop.targets[job.target.0],
+                    workshop.settings.overrides,
+                    &mut isolation,
+                ),
+                &mut drop,
+            )
+        };
+        return replay_all(&workshop, sources, &args.source, &Allowances::default(), perform);
+    }
+    let mut crew = workshop.crew(1)?;
+    replay_all(&workshop, sources, &args.source, &Allowances::default(), &mut |job| {
+        crew.perform(job)
+    })
+}
+
+pub(super) fn replay_all(
+    workshop: &Workshop,
+    sources: Sources,
+    args: &SourceArgs,
+    allowances: &Allowances,
+    perform: &mut Perform,
+) -> Result<Status> {
+    let Sources { found, mut problems, .. } = sources;
+    let (mut run_count, mut failed_count) = (0, 0);
+    for source in &found {
+        let name = &workshop.targets[source.target.0].name;
+        let reply = source
+            .load(args, perform)
+            .and_then(|case| perform(Job { target: source.target, task: Task::Replay(case) }));
+        let mut findings = match reply {
+            Ok(Reply::Judged(judged)) => judged.findings,
+            Ok(_) => return Err(mismatched()),
+            Err(Error::Interrupted) => return Err(Error::Interrupted),
+            Err(problem) => {
+                problems.push(problem);
+                continue;
+            }
+        };
+        findings
+            .retain(|finding| allowances.reason(name, &finding.violation.signature()).is_none());
+        findings.iter().for_each(|finding| show(workshop, name, finding));
+        run_count += 1;
+        failed_count += usize::from(!findings.is_empty());
+    }
+    problems.iter().for_each(|problem| complain("error", problem));
+    match (run_count, failed_count) {
+        (0, _) if problems.is_empty() => say!("nothing was tested: no case was found"),
+        (0, _) => {}
+        (_, 0) => say!("clean: replayed {}", counted(run_count, "case")),
+        _ => say!("\n{failed_count} of {} failed", counted(run_count, "case")),
+    }
+    Ok(match (run_count, failed_count) {
+        (_, 1..) => Status::Findings,
+        _ if !problems.is_empty() => Status::BadUsage,
+        (0, _) => Status::NothingTested,
+        _ => Status::Clean,
+    })
+}
+
+/// Prints a finding that is not saved.
+pub(super) fn show(workshop: &Workshop, target: &str, finding: &Finding) {
+    let mut report = FindingReport::new(&CaseLine::new(target, &finding.case), finding);
+    report.replay = workshop.replay_command.line(&report, None);
+    print_finding(target, &report, Path::new(""));
+}
+
+pub(super) fn minimize(program: &Program, args: &MinimizeArgs) -> Result<Status> {
+    let workshop = Workshop::new(program, &args.workers, Role::Instead)?;
+    let mut sources = Sources::new(&workshop.targets, &args.source)?;
+    sources.add_argument(&args.case)?;
+    sources.problems.pop().map_or(Ok(()), Err)?;
+    let [source] = &sources.found[..] else {
+        return Err(usage!(
+            "minimize takes one case, and {} holds {}",
+            args.case.to_string_lossy(),
+            sources.found.len()
+        ));
+    };
+    let (target, name) = (source.target, &workshop.targets[source.target.0].name);
+    let mut crew = workshop.crew(1)?;
+    let case = source.load(&args.source, &mut |job| crew.perform(job))?;
+    let len_before = case.changed_input().len();
+    let Reply::Judged(judged) = crew.perform(Job { target, task: Task::Replay(case) })? else {
+        return Err(mismatched());
+    };
+    let Some(mut finding) = judged.findings.into_iter().next() else {
+        say!("clean: the case does not fail, so there is nothing to minimize");
+        return Ok(Status::Clean);
+    };
+    let mut archive = archive(args.out.as_deref())?;
+    // One job gives up after so many crashes, so jobs follow one another while they gain.
+    loop {
+        let size =
+            |finding: &Finding| (finding.case.changed_input().len(), finding.case.changes().len());
+        let job = Job {
+            target,
+            task: Task::Minimize { finding: finding.clone(), effort: Effort::Shrink },
+        };
+        let Reply::Minimized(smaller) = crew.perform(job)? else { return Err(mismatched()) };
+        let has_gained =
+            size(&smaller) < size(&finding) && smaller.violation.kind != crate::judge::Kind::Hang;
+        finding = smaller;
+        if !has_gained {
+            break;
+        }
+    }
+    let mut report = archive.store(name, &finding);
+    report.replay = workshop.replay_command.line(&report, Some(&archive.folder));
+    print_finding(name, &report, &archive.folder);
+    say!(
+        "\nminimized from {} to {}",
+        counted(len_before, "byte"),
+        finding.case.changed_input().len()
+    );
+    archive.failure.map_or(Ok(Status::Findings), Err)
+}

@@ -1,0 +1,38 @@
+//! `run`.
+
+use super::args::RunArgs;
+use super::program::{Program, project_file};
+use super::workshop::Workshop;
+use crate::campaign::{Campaign, Limits};
+use crate::error::{Result, usage};
+use crate::plan::Plan;
+use crate::run::Role;
+use crate::samples::Inputs;
+use crate::sizes::Snapshot;
+use crate::status::Status;
+
+pub(super) fn run(program: &Program, args: &RunArgs) -> Result<Status> {
+    let workshop = Workshop::new(program, &args.workers, Role::Instead)?;
+    let targets = workshop.select(&args.targets)?;
+    if args.workers.decoder.is_some() && args.targets.is_empty() && targets.len() > 1 {
+        return Err(usage!(
+            "--decoder needs the target that the program decodes, as in: run TARGET --decoder 'COMMAND'"
+        ));
+    }
+    let baseline = args.baseline.clone().or_else(|| project_file(Snapshot::DEFAULT_PATH));
+    let campaign = Campaign {
+        targets,
+        plans: Plan::ALL
+            .into_iter()
+            .filter(|plan| args.only.is_empty() || args.only.contains(plan))
+            .collect(),
+        inputs: Inputs::list(&args.inputs.input, &args.inputs.streams)?,
+        baseline: baseline.map_or(Ok(Snapshot::default()), |path| Snapshot::read(&path))?,
+        seed: args.seed,
+        limits: Limits::new(args.profile, args.cases, args.time),
+        shard: args.shard,
+        fail_fast: args.fail_fast,
+    };
+    let outlet = workshop.outlet(&args.output)?;
+    Ok(campaign.run(&workshop.targets, &mut workshop.crew(usize::MAX)?, outlet)?.status())
+}

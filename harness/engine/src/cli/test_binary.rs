@@ -1,0 +1,90 @@
+//! The program as `cargo test` and nextest see it: a quick run of each target, and its saved cases.
+
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use libtest_mimic::{Arguments, Failed, Trial};
+
+use super::args::{OutputArgs, RunArgs, SourceArgs};
+use super::program::{Program, project_file};
+use super::sources::{CORPUS_FOLDER, Sources};
+use super::workshop::{DEFAULT_OUT, Workshop, allowances};
+use super::{finish, replay, run};
+use crate::campaign::{Profile, QUICK_TIME};
+use crate::error::Result;
+use crate::report::say;
+use crate::status::Status;
+use crate::text::printable;
+
+const LEAST_TIME_PER_TARGET: Duration = Duration::from_secs(5);
+
+pub(super) fn main(program: Program) -> ExitCode {
+    // Each run uses every core, and prints as it goes.
+    let arguments = Arguments { test_threads: Some(1), ..Arguments::from_args() };
+    let names: Vec<String> = match program.targets() {
+        Ok(targets) => targets.into_iter().map(|target| target.name).collect(),
+        Err(error) => return finish(Err(error)),
+    };
+    if names.is_empty() {
+        return finish(Err(crate::error::usage!("main! was given no target")));
+    }
+    let is_selected = |name: &&String| !arguments.is_filtered_out(&Trial::test(*name, || Ok(())));
+    let time = (QUICK_TIME / names.iter().filter(is_selected).count().max(1) as u32)
+        .max(LEAST_TIME_PER_TARGET);
+    let mut trials = Vec::new();
+    for name in names {
+        if project_file(CORPUS_FOLDER).is_some() {
+            let name = name.clone();
+            trials.push(Trial::test(format!("{name}::corpus"), move || {
+                outcome(replay_corpus(&program, &name))
+            }));
+        }
+        trials.push(Trial::test(name.clone(), move || outcome(run_quickly(&program, name, time))));
+    }
+    match libtest_mimic::run(&arguments, trials).has_failed() {
+        true => Status::Findings.into(),
+        false => Status::Clean.into(),
+    }
+}
+
+fn outcome(result: Result<Status>) -> Result<(), Failed> {
+    match result {
+        Ok(Status::Clean) => Ok(()),
+        Ok(Status::Findings) => Err("see the findings above".into()),
+        Ok(Status::NothingTested) => Err("nothing was tested".into()),
+        Ok(Status::BadUsage) => Err("see the errors above".into()),
+        Ok(Status::Interrupted) => std::process::exit(Status::Interrupted as i32),
+        Err(error) => Err(printable(&error.to_string()).into()),
+    }
+}
+
+fn run_quickly(program: &Program, name: String, time: Duration) -> Result<Status> {
+    say!();
+    // nextest runs targets side by side, so each has its own folder.
+    let output = OutputArgs { out: Some(Path::new(DEFAULT_OUT).join(&name)), allow: None };
+    run::run(
+        program,
+        &RunArgs {
+            targets: vec![name],
+            profile: Some(Profile::Quick),
+            time: Some(time),
+            output,
+            ..RunArgs::default()
+        },
+    )
+}
+
+/// The folder may also hold the cases of the project's other test binaries, which are passed over.
+fn replay_corpus(program: &Program, name: &str) -> Result<Status> {
+    let (workshop, args) = (Workshop::plain(program)?, SourceArgs::default());
+    let mut sources = Sources::new(&workshop.targets, &args)?;
+    project_file(CORPUS_FOLDER).map_or(Ok(()), |folder| sources.add_folder(&folder))?;
+    sources.found.retain(|source| workshop.targets[source.target.0].name == name);
+    if sources.found.is_empty() && sources.problems.is_empty() {
+        return Ok(Status::Clean);
+    }
+    say!();
+    let mut crew = workshop.crew(1)?;
+    replay::replay_all(&workshop, sources, &args, &allowances(None)?, &mut |job| crew.perform(job))
+}

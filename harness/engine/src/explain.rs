@@ -1,0 +1,110 @@
+//! A stream, field by field.
+
+use serde::{Deserialize, Serialize};
+
+use crate::field::{BitOrder, BitPosition, Field};
+use crate::run::{Failure, Outcome};
+use crate::target::DecoderId;
+use crate::tester::Tester;
+use crate::trace::{Hit, Interest, Keep, Probe};
+
+/// Without hints each offset takes a search over the whole stream, so the total is bounded.
+const MAX_PROBED_BYTES: u64 = 200 << 20;
+/// Where decoding stopped matters most, so these are searched for first.
+const LAST_FIELDS: usize = 8;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Explanation {
+    pub names: Vec<String>,
+    pub rows: Vec<Row>,
+    pub ending: Ending,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Row {
+    /// Counts every hit, so a gap shows where rows were left out.
+    pub index: u64,
+    /// Counted in the order in which the decoder takes the bits of a byte.
+    pub bit_offset: Option<u64>,
+    pub name_index: usize,
+    pub value: u128,
+    /// For a checksum that does not match.
+    pub computed: Option<u128>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum Ending {
+    Accepted { output_bytes: usize, consumed_bytes: Option<usize> },
+    Rejected(String),
+    Failed(Failure),
+    Unknown,
+}
+
+pub(crate) fn explain(tester: &mut Tester, stream: &[u8]) -> Explanation {
+    let run = tester
+        .prober(DecoderId(0))
+        .run(stream, &Probe { interest: Interest::Positions, keep: Keep::All, ..Probe::default() });
+    tester.executor.stand_down();
+    let hits = &run.trace.hits;
+    let mut names: Vec<String> = Vec::new();
+    let row = |(hit, bit_offset): (&Hit, Option<u64>)| {
+        let name_index =
+            names.iter().position(|name| name == hit.point.name()).unwrap_or_else(|| {
+                names.push(hit.point.name().to_owned());
+                names.len() - 1
+            });
+        let mismatch = run.trace.mismatches.iter().find(|mismatch| mismatch.hit.index == hit.index);
+        Row {
+            index: hit.index,
+            bit_offset,
+            name_index,
+            value: hit.value,
+            computed: mismatch.map(|mismatch| mismatch.computed),
+        }
+    };
+    let rows = hits.iter().zip(offsets(tester, stream, hits)).map(row).collect();
+    let ending = match run.outcome {
+        Outcome::Accepted(decoded) => Ending::Accepted {
+            output_bytes: decoded.bytes.len(),
+            consumed_bytes: decoded.consumed_bytes,
+        },
+        Outcome::Rejected(error) => Ending::Rejected(error),
+        Outcome::Failed(failure) => Ending::Failed(failure),
+        Outcome::Skipped => Ending::Unknown,
+    };
+    Explanation { names, rows, ending }
+}
+
+fn offsets(tester: &mut Tester, stream: &[u8], hits: &[Hit]) -> Vec<Option<u64>> {
+    let tail = hits.len().saturating_sub(LAST_FIELDS);
+    let mut found: Vec<(usize, Vec<BitPosition>)> = Vec::new();
+    for index in
+        (tail..hits.len()).rev().chain(0..tail).filter(|&index| hits[index].hinted_bit.is_none())
+    {
+        if tester.notes.probed_bytes > MAX_PROBED_BYTES {
+            break;
+        }
+        found.push((
+            index,
+            Field::locate(&mut tester.prober(DecoderId(0)), stream, hits[index]).positions(),
+        ));
+    }
+    tester.executor.stand_down();
+    let starts =
+        |order: BitOrder| found.iter().map(move |(_, positions)| order.start_of_stretch(positions));
+    // In the right order, fields are whole stretches, and each starts after the one before.
+    let fit = |order: BitOrder| {
+        starts(order).flatten().count()
+            + starts(order).zip(starts(order).skip(1)).filter(|(a, b)| a < b).count()
+    };
+    let order = if fit(BitOrder::HighFirst) > fit(BitOrder::LowFirst) {
+        BitOrder::HighFirst
+    } else {
+        BitOrder::LowFirst
+    };
+    let mut offsets: Vec<Option<u64>> = hits.iter().map(|hit| hit.hinted_bit).collect();
+    for (index, positions) in &found {
+        offsets[*index] = positions.iter().map(|position| position.offset(order) as u64).min();
+    }
+    offsets
+}

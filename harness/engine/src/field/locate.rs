@@ -1,0 +1,150 @@
+//! The search for a hit's bits.
+//!
+//! A decoder that reads forwards is unmoved, up to a hit, by anything after that hit's last byte.
+//! So bisection finds that byte, and single flips there and just before it find the bits. The
+//! search moves on past bytes that only earlier hits read, such as a trailer that is read first,
+//! and runs the other way for a decoder that reads backwards.
+
+use std::ops::Range;
+
+use super::bits::{BitPosition, whole_byte_readings};
+use super::prober::Sighting;
+use super::{Field, Prober};
+use crate::case::edited;
+use crate::trace::Hit;
+
+/// How many bytes of earlier hits to pass over before trying the other direction.
+const FEW_STEPS: usize = 3;
+/// Bounds the last resort, which may visit every byte: steps times the stream's length.
+const MAX_SCANNED_BYTES: usize = 16 << 20;
+
+#[derive(Clone, Copy)]
+enum Reading {
+    Forwards,
+    Backwards,
+}
+
+struct Search<'s, 'p, 'a> {
+    prober: &'s mut Prober<'p, 'a>,
+    stream: &'s [u8],
+    scratch: Vec<u8>,
+    hit: Hit,
+}
+
+impl Field {
+    /// `hit` comes from a trace of `stream` with checksums waived.
+    pub(crate) fn locate(prober: &mut Prober, stream: &[u8], hit: Hit) -> Self {
+        let many_steps = MAX_SCANNED_BYTES / stream.len().max(1);
+        let mut search = Search { prober, stream, scratch: stream.to_vec(), hit };
+        [
+            (Reading::Forwards, FEW_STEPS),
+            (Reading::Backwards, FEW_STEPS),
+            (Reading::Forwards, many_steps),
+        ]
+        .into_iter()
+        .find_map(|(reading, max_steps)| search.walk(reading, max_steps))
+        .unwrap_or_else(|| Self::unplaced(hit))
+    }
+}
+
+impl Search<'_, '_, '_> {
+    /// Turns a range counted in reading order into one of offsets.
+    fn offsets(&self, reading: Reading, range: Range<usize>) -> Range<usize> {
+        match reading {
+            Reading::Forwards => range,
+            Reading::Backwards => self.stream.len() - range.end..self.stream.len() - range.start,
+        }
+    }
+
+    fn invert(&mut self, reading: Reading, range: Range<usize>) -> Sighting {
+        let offsets = self.offsets(reading, range);
+        self.scratch[offsets.clone()].iter_mut().for_each(|byte| *byte = !*byte);
+        let sighting = self.prober.sight(&self.scratch, &self.hit);
+        self.scratch[offsets.clone()].copy_from_slice(&self.stream[offsets]);
+        sighting
+    }
+
+    fn walk(&mut self, reading: Reading, max_steps: usize) -> Option<Field> {
+        let mut end = self.stream.len();
+        for _ in 0..max_steps {
+            if end == 0 || self.prober.executor.should_stop() {
+                break;
+            }
+            let (last, is_promising) = match self.invert(reading, end - 1..end) {
+                Sighting::Untouched => (self.last_influence(reading, end - 1)?, true),
+                Sighting::Disturbed => (end - 1, end == self.stream.len()),
+                Sighting::ChangedFirst(_) | Sighting::ChangedAfterOthers(_) => (end - 1, true),
+            };
+            if is_promising
+                && let Some(field) =
+                    self.as_whole_bytes(reading, last).or_else(|| self.bit_by_bit(reading, last))
+            {
+                return Some(field);
+            }
+            end = last;
+        }
+        None
+    }
+
+    /// The last byte before `end` that matters to this hit or an earlier one.
+    fn last_influence(&mut self, reading: Reading, end: usize) -> Option<usize> {
+        let (mut low, mut high) = (0, end);
+        while low < high {
+            let middle = low.midpoint(high);
+            match self.invert(reading, middle..high) {
+                Sighting::Untouched => high = middle,
+                _ => low = middle + 1,
+            }
+        }
+        high.checked_sub(1)
+    }
+
+    /// A shortcut for the commonest kind of field, at one probe instead of one per bit.
+    fn as_whole_bytes(&mut self, reading: Reading, last: usize) -> Option<Field> {
+        const DISTINCT_BYTES: u128 = 0x0f1e_2d3c_4b5a_6978_8796_a5b4_c3d2_e15b;
+        let (hit, len) = (self.hit, self.hit.width_bits as usize / 8);
+        let first = (last + 1).checked_sub(len).filter(|_| hit.width_bits.is_multiple_of(8))?;
+        let at = self.offsets(reading, first..last + 1).start;
+        let toggled = DISTINCT_BYTES & hit.mask();
+        let weights = whole_byte_readings(self.stream, at, len, hit.value).find(|weights| {
+            let sighting = weights.toggling(toggled).map(|edits| self.prober.sight(&edited(self.stream, &edits), &hit));
+            matches!(sighting, Some(Sighting::ChangedFirst(value) | Sighting::ChangedAfterOthers(value)) if value == hit.value ^ toggled)
+        })?;
+        Some(Field { owned: weights.positions().collect(), weights, ..Field::unplaced(hit) })
+    }
+
+    fn bit_by_bit(&mut self, reading: Reading, last: usize) -> Option<Field> {
+        // Seven bits to a byte allows for varints; the rest for a code longer than its symbol.
+        let max_bytes = self.hit.width_bits as usize / 7 + 3;
+        let mut field = Field::unplaced(self.hit);
+        for index in (0..=last).rev().take(max_bytes) {
+            let byte = self.offsets(reading, index..index + 1).start;
+            let found =
+                (0..8).filter(|&bit| self.try_bit(&mut field, BitPosition::new(byte, bit))).count();
+            if found == 0 || field.is_plain() {
+                break;
+            }
+        }
+        field.is_located().then_some(field)
+    }
+
+    /// Returns whether the bit belongs to the field.
+    fn try_bit(&mut self, field: &mut Field, position: BitPosition) -> bool {
+        position.flip(&mut self.scratch);
+        let sighting = self.prober.sight(&self.scratch, &self.hit);
+        position.flip(&mut self.scratch);
+        let (Sighting::ChangedFirst(value) | Sighting::ChangedAfterOthers(value)) = sighting else {
+            return false;
+        };
+        let is_first = matches!(sighting, Sighting::ChangedFirst(_));
+        let change = value.wrapping_sub(self.hit.value);
+        if is_first {
+            field.owned.push(position);
+            // A bit of its own outranks one that an earlier hit shares, or that only moved the field.
+            field
+                .weights
+                .forget_unless(change, self.hit.mask(), |other| field.owned.contains(&other));
+        }
+        field.weights.learn(position, change, self.hit.mask()) || is_first
+    }
+}

@@ -1,0 +1,125 @@
+//! Finding the bits behind a hit, and writing another value into them.
+//!
+//! Nothing here knows a format. It changes bits, runs the decoder, and watches the hit.
+
+mod bits;
+mod codebook;
+mod locate;
+mod prober;
+mod repair;
+mod varint;
+
+use bits::Weights;
+pub(crate) use bits::{BitOrder, BitPosition};
+use codebook::Codebook;
+pub(crate) use prober::{Notes, Prober};
+pub(crate) use repair::Repair;
+
+use crate::case::{Edit, edited};
+use crate::run::{Outcome, Run};
+use crate::trace::Hit;
+
+/// How long to search for a value's code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Patience {
+    /// Enough for the short codes.
+    Brief,
+    Full,
+}
+
+/// What is known of the place of one hit in one stream.
+#[derive(Debug)]
+pub(crate) struct Field {
+    pub hit: Hit,
+    weights: Weights,
+    /// The bits that change this hit and no earlier one.
+    owned: Vec<BitPosition>,
+    codebook: Option<Codebook>,
+}
+
+impl Field {
+    pub(crate) fn unplaced(hit: Hit) -> Self {
+        Self { hit, weights: Weights::default(), owned: Vec::new(), codebook: None }
+    }
+
+    /// Whether each bit of the value is one bit of the stream.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.weights.covered() == self.hit.mask()
+    }
+
+    pub(crate) fn is_located(&self) -> bool {
+        self.is_plain() || !self.owned.is_empty()
+    }
+
+    pub(crate) fn positions(&self) -> Vec<BitPosition> {
+        if self.is_plain() { self.weights.positions().collect() } else { self.owned.clone() }
+    }
+
+    /// Edits that should give the hit this value, if its bits add up to it. Nothing checks them.
+    pub(crate) fn plain_edits(&self, value: u128) -> Option<Vec<Edit>> {
+        self.weights.edits(value.wrapping_sub(self.hit.value), self.hit.mask())
+    }
+
+    /// Edits that give the hit this value, and the run that shows it, with checksums waived.
+    pub(crate) fn write(
+        &mut self,
+        prober: &mut Prober,
+        stream: &[u8],
+        value: u128,
+        patience: Patience,
+    ) -> Option<(Vec<Edit>, Run)> {
+        let hit = self.hit;
+        let verified = |prober: &mut Prober, edits: Vec<Edit>| {
+            let run = prober.watch(&edited(stream, &edits), &hit);
+            let is_read = run
+                .trace
+                .watched
+                .is_some_and(|seen| seen.path_hash == hit.path_hash && seen.value == value);
+            // A crash leaves no trace to check, and makes the stream worth keeping anyway.
+            (is_read || (run.was_fatal && matches!(run.outcome, Outcome::Failed(_))))
+                .then_some((edits, run))
+        };
+        let respelt = || varint::respell(stream, self.owned.iter().max()?.byte(), hit.value, value);
+        let guesses = self
+            .plain_edits(value)
+            .into_iter()
+            .chain(std::iter::once_with(respelt).flatten().flatten());
+        if let Some(written) = guesses.into_iter().find_map(|edits| verified(prober, edits)) {
+            return Some(written);
+        }
+        let edits = self.codebook(prober, stream, patience, Some(value))?.edits(value)?;
+        verified(prober, edits)
+    }
+
+    /// The values that the field's prefix code is found to have, in increasing order.
+    pub(crate) fn coded_values(
+        &mut self,
+        prober: &mut Prober,
+        stream: &[u8],
+        patience: Patience,
+    ) -> Vec<u128> {
+        if self.is_plain() {
+            return Vec::new();
+        }
+        self.codebook(prober, stream, patience, None)
+            .map(|book| book.values().collect())
+            .unwrap_or_default()
+    }
+
+    fn codebook(
+        &mut self,
+        prober: &mut Prober,
+        stream: &[u8],
+        patience: Patience,
+        wanted: Option<u128>,
+    ) -> Option<&Codebook> {
+        if self.owned.is_empty() {
+            return None;
+        }
+        let book = self
+            .codebook
+            .get_or_insert_with(|| Codebook::new(&self.owned, self.hit.value, stream.len()));
+        book.explore(prober, stream, &self.hit, patience, wanted);
+        Some(book)
+    }
+}

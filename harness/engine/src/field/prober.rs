@@ -1,0 +1,72 @@
+//! Running one decoder on altered streams to see what a hit makes of them.
+
+use super::bits::Weights;
+use crate::run::{Executor, Outcome, Run, Setup};
+use crate::target::DecoderId;
+use crate::trace::{Hit, PointId, Probe};
+
+const MAX_LEADS: usize = 2;
+
+/// What probing has learnt during one job.
+#[derive(Default)]
+pub(crate) struct Notes {
+    /// Streams on which a decoder failed while it was only being probed.
+    pub leads: Vec<(DecoderId, Vec<u8>)>,
+    lead_count: usize,
+    /// Where checksums that are not stored as whole bytes were last found.
+    pub(super) checksum_places: Vec<(PointId, Weights)>,
+    /// One entry for each search for a checksum that found nothing.
+    pub(super) checksum_misses: Vec<PointId>,
+    /// A deterministic measure of the work done.
+    pub probed_bytes: u64,
+}
+
+pub(crate) struct Prober<'p, 'a> {
+    pub executor: &'p mut Executor<'a>,
+    pub decoder: DecoderId,
+    pub notes: &'p mut Notes,
+}
+
+/// What became of a hit in an altered stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Sighting {
+    /// It and every hit before it are as they were.
+    Untouched,
+    /// It is the first hit to change.
+    ChangedFirst(u128),
+    ChangedAfterOthers(u128),
+    /// Earlier hits changed, and it either stayed or was not reached.
+    Disturbed,
+}
+
+impl Prober<'_, '_> {
+    pub(crate) fn run(&mut self, stream: &[u8], probe: &Probe) -> Run {
+        if self.executor.should_stop() {
+            return Run::untraced(Outcome::Skipped);
+        }
+        self.notes.probed_bytes += 64 + stream.len() as u64;
+        self.executor.decode(self.decoder, stream, &Setup::PLAIN, probe)
+    }
+
+    pub(super) fn watch(&mut self, stream: &[u8], hit: &Hit) -> Run {
+        self.run(stream, &Probe { watch: Some(hit.index), ..Probe::waiving() })
+    }
+
+    pub(super) fn sight(&mut self, stream: &[u8], hit: &Hit) -> Sighting {
+        let run = self.watch(stream, hit);
+        if matches!(run.outcome, Outcome::Failed(_)) && self.notes.lead_count < MAX_LEADS {
+            self.notes.lead_count += 1;
+            self.notes.leads.push((self.decoder, stream.to_vec()));
+        }
+        let seen = run
+            .trace
+            .watched
+            .filter(|seen| seen.path_hash == hit.path_hash && seen.width_bits == hit.width_bits);
+        match seen.map(|seen| (seen.values_hash == hit.values_hash, seen.value)) {
+            Some((true, value)) if value == hit.value => Sighting::Untouched,
+            Some((true, value)) => Sighting::ChangedFirst(value),
+            Some((false, value)) if value != hit.value => Sighting::ChangedAfterOthers(value),
+            _ => Sighting::Disturbed,
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Writing computed checksums over stored ones, until none disagrees.
+
+use memchr::memmem;
+
+use super::bits::{Weights, whole_byte_readings};
+use super::{Field, Prober};
+use crate::case::{Cause, Change, Draft, Edit, edited};
+use crate::run::Run;
+use crate::trace::{Checksums, Hit, Mismatch, Probe};
+
+/// Repairing an inner checksum breaks an outer one, so some need several rounds.
+const MAX_ROUNDS: usize = 32;
+/// Places that hold the stored value by chance are tried at one probe each.
+const MAX_GUESSES: usize = 6;
+const MAX_MISSES: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Repair {
+    Complete,
+    /// Some checksum's bits were not found, or it covers itself.
+    Incomplete,
+}
+
+impl Prober<'_, '_> {
+    /// `waived` is a run of the draft as it stands, if there is one. `spared` is left wrong.
+    pub(crate) fn repair(
+        &mut self,
+        draft: &mut Draft,
+        waived: Option<Run>,
+        spared: Option<&Hit>,
+    ) -> Repair {
+        let mut run = match waived {
+            Some(run) if !run.was_fatal => run,
+            _ => self.run_to_mismatch(&draft.stream, None),
+        };
+        for _ in 0..MAX_ROUNDS {
+            let is_spared =
+                |mismatch: &Mismatch| spared.is_some_and(|hit| hit.index == mismatch.hit.index);
+            let Some(mismatch) =
+                run.trace.mismatches.iter().copied().find(|mismatch| !is_spared(mismatch))
+            else {
+                return Repair::Complete;
+            };
+            let Some((edits, next)) = self.correct(&draft.stream, &mismatch, run.trace.hit_count)
+            else {
+                break;
+            };
+            draft.apply(Change {
+                cause: Cause::Repair { point: mismatch.hit.point.name().to_owned() },
+                edits,
+            });
+            run = next;
+        }
+        Repair::Incomplete
+    }
+
+    /// Makes the last checksum of a sound draft wrong, and returns its hit.
+    pub(crate) fn spoil(&mut self, draft: &mut Draft) -> Option<Hit> {
+        let trace = self.run(&draft.stream, &Probe::waiving()).trace;
+        let hit = trace.last_checksum?;
+        let (edits, run) = self.correct(
+            &draft.stream,
+            &Mismatch { hit, computed: hit.value ^ 1 },
+            trace.hit_count,
+        )?;
+        let is_wrong = run.trace.mismatches.iter().any(|mismatch| mismatch.hit.index == hit.index);
+        draft.apply(Change::munge(&hit, hit.value ^ 1, edits));
+        self.repair(draft, Some(run), Some(&hit));
+        is_wrong.then_some(hit)
+    }
+
+    /// A crash loses the trace. With checksums enforced, the decoder stops short of it at a mismatch.
+    fn run_to_mismatch(&mut self, stream: &[u8], watch: Option<u64>) -> Run {
+        let run = self.run(stream, &Probe { watch, ..Probe::waiving() });
+        if !run.was_fatal {
+            return run;
+        }
+        let run =
+            self.run(stream, &Probe { watch, checksums: Checksums::Enforced, ..Probe::waiving() });
+        Run { was_fatal: true, ..run }
+    }
+
+    fn correct(
+        &mut self,
+        stream: &[u8],
+        mismatch: &Mismatch,
+        hit_count: u64,
+    ) -> Option<(Vec<Edit>, Run)> {
+        let (hit, point) = (mismatch.hit, mismatch.hit.point.id);
+        let remembered = self
+            .notes
+            .checksum_places
+            .iter()
+            .find(|(known, _)| *known == point)
+            .map(|(_, weights)| weights.clone());
+        let mut guesses = remembered.into_iter().chain(places_holding(stream, mismatch, hit_count));
+        if let Some(corrected) = guesses.find_map(|weights| {
+            self.try_place(stream, mismatch, weights.toggling(hit.value ^ mismatch.computed)?)
+        }) {
+            return Some(corrected);
+        }
+        if self.notes.checksum_misses.iter().filter(|missed| **missed == point).count()
+            >= MAX_MISSES
+        {
+            return None;
+        }
+        let mut field = Field::locate(self, stream, hit);
+        let corrected = field.write(self, stream, mismatch.computed, super::Patience::Brief);
+        match corrected {
+            Some(_) => {
+                self.notes.checksum_places.retain(|(known, _)| *known != point);
+                self.notes.checksum_places.push((point, field.weights));
+            }
+            None => self.notes.checksum_misses.push(point),
+        }
+        corrected
+    }
+
+    fn try_place(
+        &mut self,
+        stream: &[u8],
+        mismatch: &Mismatch,
+        edits: Vec<Edit>,
+    ) -> Option<(Vec<Edit>, Run)> {
+        let run = self.run_to_mismatch(&edited(stream, &edits), Some(mismatch.hit.index));
+        let is_corrected = match run.trace.watched {
+            Some(seen) => {
+                seen.path_hash == mismatch.hit.path_hash && seen.value == mismatch.computed
+            }
+            None => run.was_fatal,
+        };
+        is_corrected.then_some((edits, run))
+    }
+}
+
+/// Places that hold the stored value as whole bytes, nearest first to where the hit's turn suggests.
+fn places_holding(
+    stream: &[u8],
+    mismatch: &Mismatch,
+    hit_count: u64,
+) -> impl Iterator<Item = Weights> {
+    let hit = mismatch.hit;
+    let expected_at =
+        (stream.len() as u128 * u128::from(hit.index + 1) / u128::from(hit_count.max(1))) as usize;
+    // The stored form may be narrower than the type, as with a 24-bit checksum in a `u32`.
+    let least_len = (hit.value | mismatch.computed | 1).ilog2() as usize / 8 + 1;
+    let at_length = move |len: usize| {
+        let little = &hit.value.to_le_bytes()[..len];
+        let big: Vec<u8> = little.iter().rev().copied().collect();
+        let mut places: Vec<usize> =
+            memmem::find_iter(stream, little).chain(memmem::find_iter(stream, &big)).collect();
+        places.sort_unstable_by_key(|at| (at.abs_diff(expected_at), *at));
+        places.dedup();
+        places.into_iter().flat_map(move |at| whole_byte_readings(stream, at, len, hit.value))
+    };
+    (least_len..=hit.width_bits as usize / 8).rev().flat_map(at_length).take(MAX_GUESSES)
+}

@@ -1,0 +1,99 @@
+//! The oracles for an encoder: it finishes, stays in its buffer, and keeps to its bound and its
+//! size snapshot.
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::violation::difference;
+use super::{Kind, Oracle, Violation};
+use crate::run::{Executor, Outcome, Setup, Side, catch};
+use crate::target::{EncoderId, EncoderShape};
+use crate::trace::Probe;
+
+/// The share by which a stream may outgrow its snapshot.
+pub(crate) const SIZE_TOLERANCE: f64 = 0.005;
+
+#[derive(Default)]
+pub(crate) struct Encoding {
+    /// Missing if the encoder refused the input or failed.
+    pub stream: Option<Vec<u8>>,
+    pub violation: Option<Violation>,
+}
+
+pub(crate) fn judge_encoding(
+    executor: &mut Executor,
+    id: EncoderId,
+    plain: &[u8],
+    baseline_bytes: Option<u64>,
+) -> Encoding {
+    let target = executor.target;
+    let name = &target.encoders[id.0].name;
+    let stream = match executor.encode(id, plain, &Setup::PLAIN, &Probe::default()).outcome {
+        Outcome::Accepted(stream) => stream.bytes,
+        Outcome::Failed(failure) => {
+            return Encoding { stream: None, violation: Some(encoder_failure(name, &failure)) };
+        }
+        Outcome::Rejected(_) | Outcome::Skipped => return Encoding::default(),
+    };
+    let bound_bytes = target.bound.as_ref().and_then(|bound| catch(|| bound(plain.len())).ok());
+    let too_long = |kind, excess: String| {
+        let predicate = format_args!("encodes {} bytes to {}, {excess}", plain.len(), stream.len());
+        Violation::new(Oracle::Size, kind, name, "", predicate)
+    };
+    let violation = bound_bytes
+        .filter(|bound| stream.len() > *bound)
+        .map(|bound| too_long(Kind::Bound, format!("past its declared bound of {bound}")))
+        .or_else(|| check_buffers(executor, id, plain, &stream, bound_bytes))
+        .or_else(|| {
+            let baseline = baseline_bytes.filter(|baseline| stream.len() as f64 > *baseline as f64 * (1.0 + SIZE_TOLERANCE))?;
+            Some(too_long(Kind::Size, format!("up from {baseline} in the size snapshot; if that is meant, run `sizes --update`")))
+        });
+    Encoding { stream: Some(stream), violation }
+}
+
+/// An encoder and a decoder may share a name, and their failures must not share a signature.
+fn encoder_failure(name: &str, failure: &crate::run::Failure) -> Violation {
+    Violation::of_failure(&format!("{name} encoder"), failure)
+}
+
+fn check_buffers(
+    executor: &mut Executor,
+    id: EncoderId,
+    plain: &[u8],
+    stream: &[u8],
+    bound_bytes: Option<usize>,
+) -> Option<Violation> {
+    let encoder = &executor.target.encoders[id.0];
+    let EncoderShape::Buffer(_) = encoder.shape else { return None };
+    let some_shorter = xxh3_64(plain) as usize % stream.len().max(1);
+    let rooms = bound_bytes.into_iter().chain([stream.len().saturating_sub(1), some_shorter, 0]);
+    rooms.into_iter().find_map(|room| {
+        let setup = Setup {
+            room_bytes: Some(room),
+            input_side: Side::Start,
+            output_side: Side::End,
+            prefill: 0x5a,
+            ..Setup::PLAIN
+        };
+        let is_bound = Some(room) == bound_bytes;
+        let mut violation = match executor.encode(id, plain, &setup, &Probe::default()).outcome {
+            Outcome::Failed(failure) => encoder_failure(&encoder.name, &failure),
+            Outcome::Rejected(error) if is_bound => Violation::new(
+                Oracle::Size,
+                Kind::Bound,
+                &encoder.name,
+                "",
+                format_args!("fails in a buffer of its declared bound: {error}"),
+            ),
+            Outcome::Accepted(other) if is_bound && other.bytes != stream => {
+                let predicate = format!(
+                    "writes another stream than before; {}",
+                    difference(&other.bytes, stream)
+                );
+                Violation::new(Oracle::Same, Kind::Unstable, &encoder.name, "encoder", predicate)
+            }
+            _ => return None,
+        };
+        violation.message += &format!(" ({setup})");
+        Some(violation)
+    })
+}

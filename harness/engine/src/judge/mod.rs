@@ -1,0 +1,129 @@
+//! The oracles: what a stream, or an input and its encoder, must satisfy.
+
+mod agree;
+mod encoding;
+mod leniency;
+mod same;
+mod violation;
+
+use agree::Standard;
+pub(crate) use encoding::{SIZE_TOLERANCE, judge_encoding};
+use serde::{Deserialize, Serialize};
+pub(crate) use violation::{Kind, Oracle, Violation, gist};
+
+use crate::case::Expect;
+use crate::run::{Executor, Outcome, Run, Setup};
+use crate::target::DecoderId;
+use crate::trace::{Interest, Probe};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Depth {
+    /// Each decoder gets a few set-ups, chosen by the stream's hash. The first death ends the case.
+    Search,
+    /// Each decoder gets those set-ups and more.
+    Thorough,
+}
+
+/// How one decoder did.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Mark {
+    Accepted,
+    Rejected,
+    Excused { leniency: String },
+    Violated(Violation),
+    NotRun,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Verdict {
+    /// One per decoder.
+    pub marks: Vec<Mark>,
+    /// Decoders that got past what the reference rejects, only to fail a checksum. With that
+    /// repaired, they may accept the stream.
+    pub stopped_by_checksum: Vec<DecoderId>,
+}
+
+impl Verdict {
+    /// Decoders that share code share faults, so a violation is given only for the first that shows it.
+    pub(crate) fn violations(&self) -> Vec<Violation> {
+        let mut violations: Vec<Violation> = Vec::new();
+        for mark in &self.marks {
+            if let Mark::Violated(violation) = mark
+                && !violations.iter().any(|earlier| earlier.is_twin_of(violation))
+            {
+                violations.push(violation.clone());
+            }
+        }
+        violations
+    }
+}
+
+/// Gives a stream to every decoder and every oracle.
+pub(crate) fn judge_stream(
+    executor: &mut Executor,
+    stream: &[u8],
+    expect: &Expect,
+    depth: Depth,
+) -> Verdict {
+    let target = executor.target;
+    let mut standard = Standard::new(expect);
+    executor.plain_bytes = standard.plain_bytes();
+    let mut verdict =
+        Verdict { marks: vec![Mark::NotRun; target.decoders.len()], ..Verdict::default() };
+    let mut reference_saw_mismatch = false;
+    for id in target.decoder_ids() {
+        let run = executor.decode(
+            id,
+            stream,
+            &Setup::PLAIN,
+            &Probe { interest: Interest::Checksums, ..Probe::default() },
+        );
+        let (mark, is_fatal) = judge_run(executor, id, stream, &run, &standard, depth);
+        let saw_mismatch = !run.trace.mismatches.is_empty();
+        if mark == Mark::Rejected
+            && saw_mismatch
+            && standard.reference_error().is_some()
+            && !reference_saw_mismatch
+        {
+            verdict.stopped_by_checksum.push(id);
+        }
+        reference_saw_mismatch |= saw_mismatch && target.reference_id() == Some(id);
+        standard.learn(target, id, run.outcome);
+        verdict.marks[id.0] = mark;
+        if is_fatal && depth == Depth::Search {
+            break;
+        }
+    }
+    executor.plain_bytes = 0;
+    verdict
+}
+
+/// Also says whether a call was fatal.
+fn judge_run(
+    executor: &mut Executor,
+    id: DecoderId,
+    stream: &[u8],
+    run: &Run,
+    standard: &Standard,
+    depth: Depth,
+) -> (Mark, bool) {
+    let name = &executor.target.decoders[id.0].name;
+    let mut mark = match &run.outcome {
+        Outcome::Skipped => return (Mark::NotRun, false),
+        Outcome::Failed(failure) => {
+            return (Mark::Violated(Violation::of_failure(name, failure)), run.was_fatal);
+        }
+        Outcome::Accepted(_) => Mark::Accepted,
+        Outcome::Rejected(_) => Mark::Rejected,
+    };
+    if let Some(violation) = standard.check(name, &run.outcome) {
+        match leniency::excuse(executor, id, stream, &run.outcome, standard, &violation) {
+            Some(leniency) => mark = Mark::Excused { leniency },
+            None => return (Mark::Violated(violation), false),
+        }
+    }
+    match same::check(executor, id, stream, run, depth) {
+        Some((violation, is_fatal)) => (Mark::Violated(violation), is_fatal),
+        None => (mark, false),
+    }
+}

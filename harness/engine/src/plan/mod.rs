@@ -1,0 +1,136 @@
+//! Plans: lazy, deterministic sequences of cases.
+//!
+//! Each plan has two halves. In the supervising process it is a [`Sequence`] of units, which
+//! depends only on the seed and the [`Pool`]. In a worker, one unit's [`Work`] unfolds into cases,
+//! and may adapt to their outcomes. So neither the number of workers nor sharding changes a case.
+
+mod double;
+mod explore;
+mod generate;
+mod munge;
+mod munger;
+mod pool;
+mod roundtrip;
+mod stomp;
+mod survey;
+mod truncate;
+mod values;
+
+use std::fmt;
+
+pub(crate) use explore::Explorer;
+pub(crate) use generate::expectation;
+pub(crate) use pool::Pool;
+use serde::{Deserialize, Serialize};
+pub(crate) use survey::Surveyed;
+
+use crate::error::Result;
+use crate::samples::Inputs;
+use crate::seed::Seed;
+use crate::sizes::Snapshot;
+use crate::target::Target;
+use crate::tester::Tester;
+
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Serialize,
+    Deserialize,
+    clap::ValueEnum,
+)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Plan {
+    Roundtrip,
+    Munge,
+    Double,
+    Stomp,
+    Truncate,
+    Generate,
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// What a plan draws on.
+#[derive(Clone, Copy)]
+pub(crate) struct Material<'a> {
+    pub target: &'a Target,
+    pub inputs: &'a Inputs,
+    pub baseline: &'a Snapshot,
+    pub seed: Seed,
+}
+
+impl Plan {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Roundtrip, Self::Munge, Self::Double, Self::Stomp, Self::Truncate, Self::Generate];
+
+    pub(crate) fn sequence<'a>(self, material: Material<'a>) -> Box<dyn Sequence + 'a> {
+        let seed = material.seed.named(&self.to_string());
+        match self {
+            Self::Roundtrip => Box::new(roundtrip::Trips::new(material, seed)),
+            Self::Munge => Box::new(munge::Singles::new(seed)),
+            Self::Double => Box::new(double::Doubles::new(seed)),
+            Self::Stomp => Box::new(stomp::Stomps::new(seed)),
+            Self::Truncate => Box::new(truncate::Cuts::default()),
+            Self::Generate => Box::new(generate::Streams::new(material.target, seed)),
+        }
+    }
+
+    /// Whether it changes streams from the pool, as opposed to making its own.
+    pub(crate) fn needs_pool(self) -> bool {
+        !matches!(self, Self::Roundtrip | Self::Generate)
+    }
+}
+
+pub(crate) trait Sequence {
+    /// A unit that is asked for more cases than remain in the plan's budget is cut to fit.
+    fn next(&mut self, pool: &Pool) -> Next;
+}
+
+pub(crate) enum Next {
+    Unit(Unit),
+    /// The pool is still growing.
+    Wait,
+    Done,
+}
+
+pub(crate) struct Unit {
+    pub work: Work,
+    pub quota: u64,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum Work {
+    Survey(survey::Survey),
+    Roundtrip(roundtrip::Batch),
+    Munge(munge::Single),
+    Double(double::Double),
+    Stomp(stomp::Batch),
+    Truncate(truncate::Batch),
+    Generate(generate::Batch),
+}
+
+impl Work {
+    /// Returns the streams that may join the pool.
+    pub(crate) fn perform(self, tester: &mut Tester) -> Result<Vec<Surveyed>> {
+        match self {
+            Self::Survey(survey) => return survey.perform(tester),
+            Self::Munge(single) => return Ok(single.perform(tester)),
+            Self::Roundtrip(batch) => batch.perform(tester)?,
+            Self::Double(double) => double.perform(tester),
+            Self::Stomp(batch) => batch.perform(tester),
+            Self::Truncate(batch) => batch.perform(tester),
+            Self::Generate(batch) => batch.perform(tester)?,
+        }
+        Ok(Vec::new())
+    }
+}

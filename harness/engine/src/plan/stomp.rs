@@ -1,0 +1,144 @@
+//! The `stomp` plan: random damage, from the seed.
+
+use rand::Rng as _;
+use rand::seq::IndexedRandom;
+use serde::{Deserialize, Serialize};
+
+use super::pool::Entry;
+use super::survey::Specimen;
+use super::{Next, Pool, Sequence, Unit, Work};
+use crate::case::{Change, Draft, Edit, Expect};
+use crate::seed::{Rng, Seed};
+use crate::target::DecoderId;
+use crate::tester::Tester;
+
+const UNIT_CASES: u64 = 128;
+const MAX_STOMPS: usize = 8;
+/// Enough copies of a short block to overflow a stack with one frame for each.
+const MAX_REPEATED_BYTES: usize = 1 << 20;
+
+pub(super) struct Stomps {
+    seed: Seed,
+    turn: u64,
+}
+
+impl Stomps {
+    pub(super) fn new(seed: Seed) -> Self {
+        Self { seed, turn: 0 }
+    }
+}
+
+impl Sequence for Stomps {
+    fn next(&mut self, pool: &Pool) -> Next {
+        if !pool.is_closed {
+            return Next::Wait;
+        }
+        self.turn += 1;
+        let seed = self.seed.nth(self.turn);
+        match pool.entries.choose_weighted(&mut seed.named("specimen").rng(), Entry::weight) {
+            Ok(entry) => Next::Unit(Unit {
+                quota: entry.unit_cases(UNIT_CASES),
+                work: Work::Stomp(Batch { specimen: entry.specimen.clone(), seed }),
+            }),
+            Err(_) => Next::Done,
+        }
+    }
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Batch {
+    specimen: Specimen,
+    seed: Seed,
+}
+
+impl Batch {
+    pub(super) fn perform(self, tester: &mut Tester) {
+        let rng = &mut self.seed.rng();
+        while tester.has_quota() {
+            let mut draft = Draft::new(&self.specimen.stream);
+            while draft.changes.is_empty()
+                || (draft.changes.len() < MAX_STOMPS && rng.random_ratio(2, 5))
+            {
+                draft.apply(Change::stomp(stomp(rng, draft.stream.len())));
+            }
+            // The rest stay wrong, to show that checksums are checked.
+            if rng.random_ratio(3, 4) {
+                tester.prober(DecoderId(0)).repair(&mut draft, None, None);
+            }
+            tester.tally.cases += 1;
+            tester.test(&draft, &self.specimen.origin, &Expect::Nothing);
+            tester.follow_leads(&self.specimen.stream, &self.specimen.origin);
+        }
+    }
+}
+
+/// From 1 to `max`, with every order of magnitude equally likely.
+fn skewed(rng: &mut Rng, max: usize) -> usize {
+    let bits = rng.random_range(0..=max.max(1).ilog2() + 1);
+    rng.random_range(1..=max.clamp(1, 1 << bits))
+}
+
+/// Headers are the hardest part to get right, so early positions get half of all stomps.
+fn position(rng: &mut Rng, stream_len: usize) -> usize {
+    match rng.random_range(0..8) {
+        0..4 => skewed(rng, stream_len) - 1,
+        4 => stream_len.saturating_sub(skewed(rng, stream_len)),
+        _ => rng.random_range(0..stream_len.max(1)),
+    }
+}
+
+/// 1, 2, 4 or 8 bytes: random, all 00 or all FF.
+fn word(rng: &mut Rng) -> Vec<u8> {
+    let value = [rng.random(), rng.random(), 0, u64::MAX][rng.random_range(0..4)];
+    value.to_le_bytes()[..1 << rng.random_range(0..4)].to_vec()
+}
+
+fn stomp(rng: &mut Rng, stream_len: usize) -> Edit {
+    let at = position(rng, stream_len);
+    let rest = stream_len - at;
+    let run_byte = if rng.random() { 0 } else { 0xff };
+    match rng.random_range(0..32) {
+        _ if stream_len == 0 => Edit::Splice { at, len: 0, bytes: word(rng) },
+        0..9 => Edit::Flip { at, mask: 1 << rng.random_range(0..8) },
+        9..20 => {
+            let word = word(rng);
+            Edit::overwrite(at, &word[..word.len().min(rest)])
+        }
+        20..22 => Edit::Fill { at, len: (8 + skewed(rng, 1024)).min(rest), byte: run_byte },
+        22..24 => Edit::Splice { at, len: 0, bytes: vec![run_byte; 8 + skewed(rng, 1024)] },
+        24..26 => Edit::Splice { at, len: 0, bytes: word(rng) },
+        26 => Edit::Splice { at: stream_len, len: 0, bytes: word(rng) },
+        27..31 => Edit::delete(at..at + skewed(rng, rest.min(64))),
+        _ => {
+            let len = skewed(rng, rest.min(32));
+            let max_times = if rng.random_ratio(1, 32) { MAX_REPEATED_BYTES / len } else { 16 };
+            Edit::Repeat { at, len, times: 1 + rng.random_range(1..=max_times) }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stomps_prefer_early_positions_and_use_every_mode() {
+        let rng = &mut Seed(1).rng();
+        let edits: Vec<Edit> = (0..4000).map(|_| stomp(rng, 1000)).collect();
+        assert!(edits.iter().filter(|edit| edit.offset() < 100).count() > 1200);
+        for len in [1, 2, 4, 8] {
+            for byte in [0, 0xff] {
+                assert!(
+                    edits
+                        .iter()
+                        .any(|edit| *edit == Edit::overwrite(edit.offset(), &vec![byte; len]))
+                );
+            }
+        }
+        assert!(edits.iter().any(|edit| matches!(edit, Edit::Fill { len: 100.., byte: 0xff, .. })));
+        assert!(edits.iter().any(|edit| matches!(edit, Edit::Splice { len: 0, .. })));
+        assert!(
+            edits.iter().any(|edit| matches!(edit, Edit::Splice { bytes, .. } if bytes.is_empty()))
+        );
+    }
+}

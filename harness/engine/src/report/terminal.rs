@@ -1,0 +1,253 @@
+//! Events as text: results on standard output, progress on standard error.
+
+use std::io::{IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anstyle::{AnsiColor, Style};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::{
+    Align, Conformance, Event, FindingReport, Reader, Report, Table, TargetReport, VectorResult,
+};
+use crate::error::Result;
+use crate::status::Status;
+use crate::text::{counted, printable};
+
+const BAD: Style = AnsiColor::Red.on_default().bold();
+const GOOD: Style = AnsiColor::Green.on_default().bold();
+const NOTE: Style = AnsiColor::Yellow.on_default();
+const BAR_STEPS: u64 = 1000;
+const FIRST_PLAIN_INTERVAL: Duration = Duration::from_secs(2);
+const MAX_PLAIN_INTERVAL: Duration = Duration::from_secs(60);
+/// Longer lists of points are left to the `points` command and the reports.
+const MAX_LISTED_POINTS: usize = 10;
+
+/// Prints a line. A closed pipe is the reader's choice, and must not cost the reports.
+macro_rules! say {
+    ($($line:tt)*) => {{
+        use std::io::Write as _;
+        let _ = writeln!(anstream::stdout(), $($line)*);
+    }};
+}
+pub(crate) use say;
+
+pub(crate) struct Terminal {
+    folder: PathBuf,
+    bar: Option<ProgressBar>,
+    started: Instant,
+    next_plain_line: Duration,
+}
+
+impl Terminal {
+    pub(crate) fn new(folder: &Path) -> Self {
+        Self {
+            folder: folder.to_owned(),
+            bar: None,
+            started: Instant::now(),
+            next_plain_line: FIRST_PLAIN_INTERVAL,
+        }
+    }
+
+    fn show_progress(&mut self, cases: u64, finding_count: usize, share_done: f64) {
+        let counts = format!("{}, {}", counted(cases, "case"), counted(finding_count, "finding"));
+        let elapsed = self.started.elapsed();
+        if std::io::stderr().is_terminal() {
+            let style = || {
+                ProgressStyle::with_template("{elapsed:>4} [{bar:30}] {msg}")
+                    .map_or(ProgressStyle::default_bar(), |style| style.progress_chars("=> "))
+            };
+            let bar =
+                self.bar.get_or_insert_with(|| ProgressBar::new(BAR_STEPS).with_style(style()));
+            bar.set_position((share_done * BAR_STEPS as f64) as u64);
+            bar.set_message(counts);
+        } else if elapsed >= self.next_plain_line {
+            self.next_plain_line = elapsed + elapsed.min(MAX_PLAIN_INTERVAL);
+            let _ = writeln!(
+                std::io::stderr(),
+                "{:>4}s {:>3.0}%  {counts}",
+                elapsed.as_secs(),
+                share_done * 100.0
+            );
+        }
+    }
+
+    fn clear_bar(&mut self) {
+        self.bar.take().inspect(|bar| bar.finish_and_clear());
+    }
+}
+
+impl Reader for Terminal {
+    fn read(&mut self, event: &Event) -> Result<()> {
+        match event {
+            Event::Started(report) => {
+                let names: Vec<&str> =
+                    report.targets.iter().map(|target| target.name.as_str()).collect();
+                let shard =
+                    report.shard.map(|shard| format!(", shard {shard}")).unwrap_or_default();
+                say!("testing {} with seed {}{shard}", names.join(", "), report.seed);
+            }
+            Event::Progress { cases, finding_count, share_done } => {
+                self.show_progress(*cases, *finding_count, *share_done)
+            }
+            Event::Found { target, finding } => {
+                let line = || match &finding.saved.case_file {
+                    Some(name) => say!(
+                        "{BAD}found{BAD:#} {target} {}, saved as {}",
+                        finding.signature,
+                        shown(&self.folder, name)
+                    ),
+                    None => {
+                        say!("{BAD}found{BAD:#} {target} {}: {}", finding.signature, finding.case)
+                    }
+                };
+                self.bar.as_ref().map_or_else(line, |bar| bar.suspend(line));
+            }
+            Event::Finished(report) => {
+                self.clear_bar();
+                print_report(report, &self.folder);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn shown(folder: &Path, name: &str) -> String {
+    printable(&folder.join(name).to_string_lossy())
+}
+
+/// `folder` is where its files are saved.
+pub(crate) fn print_finding(target: &str, finding: &FindingReport, folder: &Path) {
+    let times =
+        if finding.count > 1 { format!(" ({} times)", finding.count) } else { String::new() };
+    say!("\n{BAD}finding{BAD:#} {} {}{times}", printable(target), printable(&finding.signature));
+    let field = |label: &str, text: &str| say!("  {label:<7} {}", printable(text));
+    field("what", &format!("{} [oracle: {}]", finding.message, finding.oracle));
+    field("from", &finding.origin);
+    finding.steps.iter().for_each(|step| field("then", &step.text));
+    if finding.injected_only {
+        field("file", "none: injected only. No stream was found that holds these values.");
+    }
+    for (label, name) in [("file", &finding.saved.input), ("plain", &finding.saved.plain_input)] {
+        name.iter().for_each(|name| field(label, &shown(folder, name)));
+    }
+    if let Some(base) = finding.saved.base.as_ref().filter(|_| !finding.rust.is_empty()) {
+        field(
+            "rust",
+            &format!(
+                "let mut stream = std::fs::read({:?}).unwrap();",
+                folder.join(base).to_string_lossy()
+            ),
+        );
+        finding.rust.iter().for_each(|statement| field("", statement));
+    }
+    if !finding.replay.is_empty() {
+        field("replay", &finding.replay);
+    }
+}
+
+fn print_report(report: &Report, folder: &Path) {
+    report
+        .targets
+        .iter()
+        .filter_map(|target| target.conformance.as_ref())
+        .for_each(print_conformance);
+    report.findings().for_each(|(target, finding)| print_finding(target, finding, folder));
+    let mut table = Table::new([("target", Align::Left)].into_iter().chain(
+        ["cases", "points", "reached", "munged", "findings"].map(|title| (title, Align::Right)),
+    ));
+    for target in report.targets.iter().filter(|target| target.conformance.is_none()) {
+        let counts = [
+            target.points.len(),
+            target.reached_count(),
+            target.munged_count(),
+            target.findings.len(),
+        ];
+        table.row(
+            [target.name.clone(), target.cases.to_string()]
+                .into_iter()
+                .chain(counts.map(|count| count.to_string())),
+        );
+    }
+    if report.targets.iter().any(|target| target.conformance.is_none()) {
+        say!("\n{table}");
+    }
+    say!();
+    report.targets.iter().for_each(print_notes);
+    let style = if report.status() == Status::Clean { GOOD } else { BAD };
+    let limit = if report.out_of_time { ", the time limit" } else { "" };
+    say!(
+        "{style}{}{style:#} in {:.1} s{limit}; reports are in {}",
+        report.verdict(),
+        report.seconds,
+        shown(folder, "")
+    );
+}
+
+fn print_notes(target: &TargetReport) {
+    let note =
+        |text: &str| say!("{NOTE}note{NOTE:#} {}: {}", printable(&target.name), printable(text));
+    target.notes.iter().for_each(|text| note(text));
+    let unreached: Vec<_> = target.points.iter().filter(|point| point.counts.hits == 0).collect();
+    if target.reached_count() > 0 {
+        for point in unreached.iter().take(MAX_LISTED_POINTS) {
+            note(&format!("never reached: {} at {}:{}", point.name, point.file, point.line));
+        }
+        if unreached.len() > MAX_LISTED_POINTS {
+            note(&format!(
+                "never reached: {} more, listed in report.json",
+                unreached.len() - MAX_LISTED_POINTS
+            ));
+        }
+    }
+    for leniency in target.leniencies.iter().filter(|leniency| leniency.uses > 0) {
+        note(&format!(
+            "leniency `{}` was used {}: {}",
+            leniency.name,
+            counted(leniency.uses, "time"),
+            leniency.reason
+        ));
+    }
+    for finding in &target.allowed {
+        note(&format!(
+            "allowed {} ({}): {}",
+            finding.signature,
+            counted(finding.count, "time"),
+            finding.reason.as_deref().unwrap_or_default()
+        ));
+    }
+    for signature in &target.stale_allowances {
+        note(&format!(
+            "stale allowance: {signature} did not occur; remove it if the fault is fixed"
+        ));
+    }
+}
+
+fn print_conformance(conformance: &Conformance) {
+    let titles = ["vector"].into_iter().chain(conformance.decoders.iter().map(String::as_str));
+    let mut table = Table::new(titles.map(|title| (title, Align::Left)));
+    for vector in &conformance.vectors {
+        let cells = vector.results.iter().map(|result| match result {
+            VectorResult::Pass => "pass".to_owned(),
+            VectorResult::Lenient { leniency } => format!("lenient: {leniency}"),
+            VectorResult::Fail { signature, .. } => {
+                format!("FAIL {}", signature.split(':').next().unwrap_or_default())
+            }
+            VectorResult::NotRun => "-".to_owned(),
+        });
+        table.row([vector.name.clone()].into_iter().chain(cells));
+    }
+    let failures = |column| {
+        conformance
+            .vectors
+            .iter()
+            .filter(|vector| matches!(vector.results.get(column), Some(VectorResult::Fail { .. })))
+            .count()
+    };
+    table.row(
+        ["failed".to_owned()]
+            .into_iter()
+            .chain((0..conformance.decoders.len()).map(|column| failures(column).to_string())),
+    );
+    say!("\n{table}");
+}

@@ -1,0 +1,20 @@
+//! The shapes of encoder that the harness can call.
+
+use serde::{Deserialize, Serialize};
+
+/// An index into a target's encoders.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct EncoderId(pub usize);
+
+pub(crate) struct Encoder {
+    pub name: String,
+    pub shape: EncoderShape,
+}
+
+type OwnedFn = dyn Fn(&[u8]) -> Result<Vec<u8>, String>;
+type BufferFn = dyn Fn(&[u8], &mut [u8]) -> Result<usize, String>;
+
+pub(crate) enum EncoderShape {
+    Owned(Box<OwnedFn>),
+    Buffer(Box<BufferFn>),
+}

@@ -1,0 +1,3 @@
+//! The `bitstomp` command, with every built-in target.
+
+bitstomp::main!(bitstomp_suite::targets());
