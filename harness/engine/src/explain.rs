@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::field::{BitOrder, BitPosition, Field};
-use crate::run::{Failure, Outcome};
+use crate::run::{Failure, Outcome, Run};
 use crate::target::DecoderId;
 use crate::tester::Tester;
 use crate::trace::{Hit, Interest, Keep, Probe};
@@ -15,6 +15,7 @@ const LAST_FIELDS: usize = 8;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Explanation {
+    pub decoder: DecoderId,
     pub names: Vec<String>,
     pub rows: Vec<Row>,
     pub ending: Ending,
@@ -41,9 +42,7 @@ pub(crate) enum Ending {
 }
 
 pub(crate) fn explain(tester: &mut Tester, stream: &[u8]) -> Explanation {
-    let run = tester
-        .prober(DecoderId(0))
-        .run(stream, &Probe { interest: Interest::Positions, keep: Keep::All, ..Probe::default() });
+    let (decoder, run) = trace(tester, stream);
     tester.executor.stand_down();
     let hits = &run.trace.hits;
     let mut names: Vec<String> = Vec::new();
@@ -62,7 +61,7 @@ pub(crate) fn explain(tester: &mut Tester, stream: &[u8]) -> Explanation {
             computed: mismatch.map(|mismatch| mismatch.computed),
         }
     };
-    let rows = hits.iter().zip(offsets(tester, stream, hits)).map(row).collect();
+    let rows = hits.iter().zip(offsets(tester, decoder, stream, hits)).map(row).collect();
     let ending = match run.outcome {
         Outcome::Accepted(decoded) => Ending::Accepted {
             output_bytes: decoded.bytes.len(),
@@ -72,10 +71,28 @@ pub(crate) fn explain(tester: &mut Tester, stream: &[u8]) -> Explanation {
         Outcome::Failed(failure) => Ending::Failed(failure),
         Outcome::Skipped => Ending::Unknown,
     };
-    Explanation { names, rows, ending }
+    Explanation { decoder, names, rows, ending }
 }
 
-fn offsets(tester: &mut Tester, stream: &[u8], hits: &[Hit]) -> Vec<Option<u64>> {
+/// Traces the first decoder that reads a point in the stream, or else the first of all.
+fn trace(tester: &mut Tester, stream: &[u8]) -> (DecoderId, Run) {
+    let probe = Probe { interest: Interest::Positions, keep: Keep::All, ..Probe::default() };
+    let ids = tester.target().own_decoder_ids();
+    let mut runs = ids.map(|id| (id, tester.prober(id).run(stream, &probe)));
+    let has_points = |(_, run): &(DecoderId, Run)| run.trace.hit_count > 0 || run.was_fatal;
+    match runs.next() {
+        Some(first) if has_points(&first) => first,
+        Some(first) => runs.find(has_points).unwrap_or(first),
+        None => (DecoderId(0), Run::untraced(Outcome::Skipped)),
+    }
+}
+
+fn offsets(
+    tester: &mut Tester,
+    decoder: DecoderId,
+    stream: &[u8],
+    hits: &[Hit],
+) -> Vec<Option<u64>> {
     let tail = hits.len().saturating_sub(LAST_FIELDS);
     let mut found: Vec<(usize, Vec<BitPosition>)> = Vec::new();
     for index in
@@ -86,7 +103,7 @@ fn offsets(tester: &mut Tester, stream: &[u8], hits: &[Hit]) -> Vec<Option<u64>>
         }
         found.push((
             index,
-            Field::locate(&mut tester.prober(DecoderId(0)), stream, hits[index]).positions(),
+            Field::locate(&mut tester.prober(decoder), stream, hits[index]).positions(),
         ));
     }
     tester.executor.stand_down();

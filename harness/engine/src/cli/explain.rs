@@ -22,7 +22,7 @@ pub(super) fn explain(program: &Program, args: &ExplainArgs) -> Result<Status> {
     else {
         return Err(mismatched());
     };
-    let decoder = &workshop.targets[target.0].decoders[0].name;
+    let decoder = &workshop.targets[target.0].decoders[explanation.decoder.0].name;
     super::filter::tolerate_closed_pipe(print(
         &mut BufWriter::new(io::stdout().lock()),
         &explanation,
@@ -42,7 +42,7 @@ fn print(
     decoder: &str,
     stream_bytes: usize,
 ) -> io::Result<()> {
-    let Explanation { names, rows, ending } = explanation;
+    let Explanation { names, rows, ending, .. } = explanation;
     let names: Vec<String> = names.iter().map(|name| printable(name)).collect();
     let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0).max("point".len());
     writeln!(out, "{:>10}  {:>10}  {:<width$}  value", "bit", "byte.bit", "point")?;

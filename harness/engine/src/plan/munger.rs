@@ -296,9 +296,10 @@ impl<'m, 'a> Munger<'m, 'a> {
             edits: Vec::new(),
         };
         let mut draft = Draft::with_changes(&stream.bytes.into(), munged.munges.iter().map(note));
-        let decoded = self.tester.prober(DecoderId(0)).run(&draft.stream, &Probe::waiving());
+        let marked = self.tester.marked_decoder(&self.specimen.stream);
+        let decoded = self.tester.prober(marked).run(&draft.stream, &Probe::waiving());
         let response = self.look_at(&decoded, munged).response;
-        self.tester.prober(DecoderId(0)).repair(&mut draft, Some(decoded), None);
+        self.tester.prober(marked).repair(&mut draft, Some(decoded), None);
         let fate = self.tester.test(
             &draft,
             &Origin::Derived(self.specimen.origin.to_string()),

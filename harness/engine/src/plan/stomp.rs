@@ -9,7 +9,6 @@ use super::survey::Specimen;
 use super::{Next, Pool, Sequence, Unit, Work};
 use crate::case::{Change, Draft, Edit, Expect};
 use crate::seed::{Rng, Seed};
-use crate::target::DecoderId;
 use crate::tester::Tester;
 
 const UNIT_CASES: u64 = 128;
@@ -54,6 +53,7 @@ pub(crate) struct Batch {
 impl Batch {
     pub(super) fn perform(self, tester: &mut Tester) {
         let rng = &mut self.seed.rng();
+        let marked = tester.marked_decoder(&self.specimen.stream);
         while tester.has_quota() {
             let mut draft = Draft::new(&self.specimen.stream);
             while draft.changes.is_empty()
@@ -63,7 +63,7 @@ impl Batch {
             }
             // The rest stay wrong, to show that checksums are checked.
             if rng.random_ratio(3, 4) {
-                tester.prober(DecoderId(0)).repair(&mut draft, None, None);
+                tester.prober(marked).repair(&mut draft, None, None);
             }
             tester.tally.cases += 1;
             tester.test(&draft, &self.specimen.origin, &Expect::Nothing);

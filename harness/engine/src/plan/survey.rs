@@ -111,8 +111,7 @@ fn own_points(tester: &Tester, trace: &Trace) -> Vec<(PointKey, Usage)> {
 
 /// Every decoder that can have points.
 pub(super) fn decoder_guides<'a>(tester: &Tester<'a>) -> impl Iterator<Item = Guide> + use<'a> {
-    let target = tester.target();
-    target.decoder_ids().filter(|id| !target.decoders[id.0].is_foreign()).map(Guide::Decoder)
+    tester.target().own_decoder_ids().map(Guide::Decoder)
 }
 
 impl Survey {

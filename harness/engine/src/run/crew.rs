@@ -88,7 +88,9 @@ impl Crew {
         self.submitted_count += 1;
         self.pending_count += 1;
         // The threads outlive the sender.
-        let _ = self.orders.as_ref().map(|orders| orders.send((ticket, job)));
+        if let Some(orders) = &self.orders {
+            let _ = orders.send((ticket, job));
+        }
         ticket
     }
 

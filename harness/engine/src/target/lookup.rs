@@ -76,6 +76,11 @@ impl Target {
         (0..self.decoders.len()).map(DecoderId)
     }
 
+    /// Those that run in this program, and so can have points.
+    pub(crate) fn own_decoder_ids(&self) -> impl Iterator<Item = DecoderId> {
+        self.decoder_ids().filter(|id| !self.decoders[id.0].is_foreign())
+    }
+
     pub(crate) fn reference_id(&self) -> Option<DecoderId> {
         (self.reference_count > 0).then_some(DecoderId(0))
     }

@@ -55,6 +55,21 @@ impl<'a> Tester<'a> {
         Prober { executor: &mut self.executor, decoder, notes: &mut self.notes }
     }
 
+    /// The first decoder that reads a checksum point in the stream, or else any point. A reference
+    /// need not have points.
+    pub(crate) fn marked_decoder(&mut self, stream: &[u8]) -> DecoderId {
+        let mut first_with_points = None;
+        for id in self.target().own_decoder_ids() {
+            let run = self.prober(id).run(stream, &Probe::waiving());
+            if run.trace.last_checksum.is_some() {
+                return id;
+            } else if run.trace.hit_count > 0 || run.was_fatal {
+                first_with_points.get_or_insert(id);
+            }
+        }
+        first_with_points.unwrap_or(DecoderId(0))
+    }
+
     pub(crate) fn has_quota(&self) -> bool {
         self.tally.cases < self.quota && !self.executor.should_stop()
     }

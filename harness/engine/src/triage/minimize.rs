@@ -28,6 +28,8 @@ pub(crate) enum Effort {
 struct Minimizer<'m, 'a> {
     tester: &'m mut Tester<'a>,
     best: Finding,
+    /// Its points guide repairs and deletions.
+    marked: DecoderId,
     /// Each attempt costs its length and a fixed overhead.
     remaining_bytes: usize,
 }
@@ -43,7 +45,11 @@ pub(crate) fn minimize(tester: &mut Tester, finding: Finding, effort: Effort) ->
     {
         return Ok(finding);
     }
-    let mut minimizer = Minimizer { tester, best: finding, remaining_bytes };
+    let marked = match finding.case.action {
+        Action::Decode { .. } => tester.marked_decoder(&finding.case.input),
+        Action::Inject { .. } | Action::Encode { .. } => DecoderId(0),
+    };
+    let mut minimizer = Minimizer { tester, marked, best: finding, remaining_bytes };
     if !minimizer.drop_expectation()? {
         return Ok(minimizer.best);
     }
@@ -115,7 +121,7 @@ impl Minimizer<'_, '_> {
 
     fn repaired(&mut self, mut draft: Draft) -> Option<Draft> {
         let change_count = draft.changes.len();
-        self.tester.prober(DecoderId(0)).repair(&mut draft, None, None);
+        self.tester.prober(self.marked).repair(&mut draft, None, None);
         (draft.changes.len() > change_count).then_some(draft)
     }
 
@@ -234,7 +240,7 @@ impl Minimizer<'_, '_> {
             return Vec::new();
         }
         let probed_before = self.tester.notes.probed_bytes;
-        let prober = &mut self.tester.prober(DecoderId(0));
+        let prober = &mut self.tester.prober(self.marked);
         let trace = prober.run(stream, &Probe { keep: Keep::Some, ..Probe::waiving() }).trace;
         let hits_of = |hit: &crate::trace::Hit| {
             trace

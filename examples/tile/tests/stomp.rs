@@ -1,0 +1,8 @@
+use bitstomp::Target;
+
+bitstomp::main!(
+    Target::new("tile")
+        .encoder("default", tile::encode)
+        .reference("slow", tile::decode_slow)
+        .decoder("fast", tile::decode)
+);

@@ -1,0 +1,3 @@
+//! The command line over the faulty targets.
+
+bitstomp::main!(bitstomp_trials::targets());
