@@ -140,6 +140,12 @@ impl Staged {
         Ok(Self { file: stage().map_err(file_error("write", path))?, path: path.to_owned() })
     }
 
+    /// A network file system may report a full disk only now.
+    pub(crate) fn synced(self) -> Result<Self> {
+        self.file.as_file().sync_data().map_err(file_error("write", &self.path))?;
+        Ok(self)
+    }
+
     pub(crate) fn commit(self) -> Result<()> {
         self.file.persist(&self.path).map(drop).map_err(file_error("write", &self.path))
     }

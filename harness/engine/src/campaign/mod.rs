@@ -62,6 +62,7 @@ pub(crate) fn empty_report<'a>(
         partial: false,
         out_of_time: false,
         shard: None,
+        merged_shards: None,
         fingerprint: String::new(),
         seconds: 0.0,
         replay_command: replay_command.clone(),

@@ -49,6 +49,8 @@ pub(super) enum Command {
     Conform(ConformArgs),
     /// Write valid and invalid vectors
     Generate(GenerateArgs),
+    /// Join the reports of a run's shards
+    Merge(MergeArgs),
     /// Compress a file
     Encode(EncodeArgs),
     /// Decompress a file
@@ -235,6 +237,16 @@ pub(super) struct GenerateArgs {
     pub out: PathBuf,
     #[command(flatten)]
     pub draw: DrawArgs,
+}
+
+#[derive(Args)]
+pub(super) struct MergeArgs {
+    /// Each shard's output folder
+    #[arg(value_name = "DIR", required = true)]
+    pub shards: Vec<PathBuf>,
+    /// The folder for the whole run's reports and findings
+    #[arg(long, value_name = "DIR")]
+    pub out: PathBuf,
 }
 
 #[derive(Args)]

@@ -6,6 +6,7 @@ mod explain;
 mod filter;
 mod generate;
 mod list;
+mod merge;
 mod program;
 mod replay;
 mod run;
@@ -92,6 +93,7 @@ fn perform(program: &Program, command: Command) -> Result<Status> {
         Command::Sizes(args) => sizes::sizes(program, &args),
         Command::Conform(args) => conform::conform(program, &args),
         Command::Generate(args) => generate::generate(program, &args),
+        Command::Merge(args) => merge::merge(&args),
         Command::Encode(args) => filter::encode(program, &args),
         Command::Decode(args) => filter::decode(program, &args),
     }

@@ -34,6 +34,8 @@ pub(crate) struct FindingReport {
     pub steps: Vec<StepReport>,
     /// Statements that turn `stream`, holding the base, into the failing stream.
     pub rust: Vec<String>,
+    /// The length of the failing stream, if there is one.
+    pub stream_bytes: Option<usize>,
     /// The failing stream around its changed bytes.
     pub hex: Vec<HexRow>,
     /// The allowance's reason.
@@ -118,6 +120,7 @@ impl FindingReport {
     pub(crate) fn new(line: &CaseLine, finding: &Finding) -> Self {
         let Finding { violation, case, .. } = finding;
         let (steps, rust) = steps(case);
+        let stream = finding.failing_stream();
         Self {
             kind: violation.kind,
             oracle: violation.oracle,
@@ -130,10 +133,8 @@ impl FindingReport {
             saved: SavedFiles::default(),
             injected_only: case.is_injected(),
             origin: case.origin.to_string(),
-            hex: finding
-                .failing_stream()
-                .map(|stream| hex_rows(&stream, &steps))
-                .unwrap_or_default(),
+            stream_bytes: stream.as_ref().map(Vec::len),
+            hex: stream.map(|stream| hex_rows(&stream, &steps)).unwrap_or_default(),
             steps,
             rust,
             reason: None,

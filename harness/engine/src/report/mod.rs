@@ -1,13 +1,23 @@
 //! What a run has to say. It emits [`Event`]s, and each output is a separate [`Reader`] of them.
 
+mod conformance;
 mod finding;
 mod folder;
+mod html;
+mod junit;
+mod load;
+mod markdown;
+mod merge;
 mod model;
 mod table;
 mod terminal;
+mod words;
 
+pub(crate) use conformance::{Conformance, VectorReport, VectorResult};
 pub(crate) use finding::{FindingReport, Rank, ReplayCommand, SavedFiles};
 pub(crate) use folder::Folder;
+pub(crate) use load::Stored;
+pub(crate) use merge::merge;
 pub(crate) use model::*;
 pub(crate) use table::{Align, Table};
 pub(crate) use terminal::{Terminal, print_finding, say};

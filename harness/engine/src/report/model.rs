@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{FindingReport, ReplayCommand};
+use super::{Conformance, FindingReport, ReplayCommand};
 use crate::plan::Plan;
 use crate::sizes::SizeRow;
 use crate::status::Status;
@@ -23,6 +23,8 @@ pub(crate) struct Report {
     /// The time limit ended the run, so its cases do not depend on the seed alone.
     pub out_of_time: bool,
     pub shard: Option<Shard>,
+    /// How many shards `merge` made this report from.
+    pub merged_shards: Option<u64>,
     /// A hash of everything that decides the cases. The shards of one run share it.
     pub fingerprint: String,
     pub seconds: f64,
@@ -75,28 +77,6 @@ pub(crate) struct LeniencyReport {
     pub uses: u64,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Conformance {
-    pub decoders: Vec<String>,
-    pub vectors: Vec<VectorReport>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct VectorReport {
-    pub name: String,
-    /// One per decoder.
-    pub results: Vec<VectorResult>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "result", rename_all = "kebab-case")]
-pub(crate) enum VectorResult {
-    Pass,
-    Lenient { leniency: String },
-    Fail { signature: String, message: String },
-    NotRun,
-}
-
 /// Counts from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Shard {
@@ -105,6 +85,10 @@ pub(crate) struct Shard {
 }
 
 impl Shard {
+    pub(crate) fn exists(self) -> bool {
+        (1..=self.count).contains(&self.index)
+    }
+
     pub(crate) fn owns(self, unit: u64) -> bool {
         unit % self.count + 1 == self.index
     }
@@ -117,10 +101,7 @@ impl FromStr for Shard {
         let parse = |(index, count): (&str, &str)| {
             Some(Self { index: index.trim().parse().ok()?, count: count.trim().parse().ok()? })
         };
-        let shard = text
-            .split_once('/')
-            .and_then(parse)
-            .filter(|shard| (1..=shard.count).contains(&shard.index));
+        let shard = text.split_once('/').and_then(parse).filter(|shard| shard.exists());
         shard.ok_or("a shard is M/N, where M counts from 1 to N, as in 2/3")
     }
 }
@@ -141,6 +122,13 @@ impl Report {
         self.targets.iter().flat_map(|target| {
             target.findings.iter().map(|finding| (target.name.as_str(), finding))
         })
+    }
+
+    /// The files of every finding, allowed or not.
+    pub(crate) fn saved_names(&self) -> impl Iterator<Item = &str> {
+        let findings =
+            self.targets.iter().flat_map(|target| target.findings.iter().chain(&target.allowed));
+        findings.flat_map(|finding| finding.saved.names())
     }
 
     pub(crate) fn status(&self) -> Status {

@@ -1,0 +1,57 @@
+//! Reading a report.json back.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::folder::JSON_FILE;
+use super::{Report, SCHEMA};
+use crate::error::{Result, usage};
+use crate::files;
+use crate::target::is_name_char;
+
+/// A report, and the folder that its file names are relative to.
+pub(crate) struct Stored {
+    pub folder: PathBuf,
+    pub report: Report,
+}
+
+impl Stored {
+    /// Takes the folder, or the file in it.
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        let file = if path.is_file() { path.to_owned() } else { path.join(JSON_FILE) };
+        let report = parse(&files::read_text(&file)?)
+            .map_err(|problem| usage!("{}: {problem}", file.display()))?;
+        let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty());
+        Ok(Self { folder: folder.unwrap_or(Path::new(".")).to_owned(), report })
+    }
+}
+
+fn parse(text: &str) -> Result<Report, String> {
+    #[derive(Deserialize)]
+    struct Head {
+        schema: u32,
+    }
+    let damaged = |error| format!("this is no bitstomp report, or a damaged one: {error}");
+    let Head { schema } = serde_json::from_str(text).map_err(damaged)?;
+    if schema != SCHEMA {
+        return Err(format!(
+            "this report has schema {schema}, and this bitstomp reads schema {SCHEMA}; upgrade it"
+        ));
+    }
+    let report: Report = serde_json::from_str(text).map_err(damaged)?;
+    if let Some(shard) = report.shard.filter(|shard| !shard.exists()) {
+        return Err(format!("there is no shard {shard}"));
+    }
+    if let Some(name) = report.saved_names().find(|name| !is_saved_name(name)) {
+        return Err(format!("`{name}` is not a file that a run saves in its folder"));
+    }
+    Ok(report)
+}
+
+/// `FOLDER/STEM.SUFFIX`. Such a name is safe to copy to and to link to.
+fn is_saved_name(name: &str) -> bool {
+    let is_word = |word: &str| !word.is_empty() && word.chars().all(is_name_char);
+    name.split_once('/')
+        .is_some_and(|(folder, file)| is_word(folder) && file.split('.').all(is_word))
+}

@@ -1,0 +1,117 @@
+//! Phrases that several reports share.
+
+use super::{FindingReport, Report, TargetReport};
+use crate::text::counted;
+
+pub(super) const INJECTED_ONLY: &str =
+    "Injected only: no stream was found that holds these values.";
+
+/// With thousands set apart, as in 81,234.
+pub(super) fn grouped(count: impl TryInto<u64>) -> String {
+    let digits = count.try_into().unwrap_or(u64::MAX).to_string();
+    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
+    groups.collect::<Vec<_>>().join(",")
+}
+
+/// Like [`counted`], with thousands set apart.
+pub(super) fn many(count: u64, noun: &str) -> String {
+    counted(count, noun).replacen(&count.to_string(), &grouped(count), 1)
+}
+
+pub(super) fn duration(seconds: f64) -> String {
+    let whole = seconds.round() as u64;
+    match seconds {
+        ..0.9995 => format!("{:.0} ms", seconds * 1000.0),
+        ..59.95 => format!("{seconds:.1} s"),
+        ..3599.5 => format!("{} min {} s", whole / 60, whole % 60),
+        _ => format!("{} h {} min", whole / 3600, whole / 60 % 60),
+    }
+}
+
+impl Report {
+    /// The verdict as a title.
+    pub(super) fn headline(&self) -> String {
+        let verdict =
+            self.verdict().replacen(&counted(self.cases(), "case"), &many(self.cases(), "case"), 1);
+        verdict[..1].to_uppercase() + &verdict[1..]
+    }
+
+    /// Why the verdict says less than it seems to.
+    pub(super) fn caveat(&self) -> Option<&'static str> {
+        match (self.partial, self.merged_shards, self.shard) {
+            (true, Some(_), _) => Some("Partial report: a shard was stopped before its end."),
+            (true, None, _) => Some("Partial report: the run was stopped before its end."),
+            (false, _, Some(shard)) if shard.count > 1 => {
+                Some("This is one shard. Merge it with the others for the run's verdict.")
+            }
+            _ => None,
+        }
+    }
+
+    /// The run's circumstances, each with a label.
+    pub(super) fn facts(&self) -> Vec<(&'static str, String)> {
+        let limit = if self.out_of_time { " (the limit)" } else { "" };
+        let options = &self.replay_command.options;
+        [
+            Some(("seed", self.seed.clone())),
+            Some(("time", duration(self.seconds) + limit)),
+            self.shard.map(|shard| ("shard", shard.to_string())),
+            self.merged_shards.map(|count| ("merged from", counted(count, "shard"))),
+            (!options.is_empty()).then(|| ("options", shell_words::join(options))),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
+    }
+}
+
+impl TargetReport {
+    /// Everything short of a finding that its owner should hear of.
+    pub(super) fn remarks(&self) -> Vec<String> {
+        let used = self.leniencies.iter().filter(|leniency| leniency.uses > 0).map(|leniency| {
+            let uses = many(leniency.uses, "time");
+            format!("leniency `{}` was used {uses}: {}", leniency.name, leniency.reason)
+        });
+        let allowed = self.allowed.iter().map(|finding| {
+            let reason = finding.reason.as_deref().unwrap_or_default();
+            format!("allowed `{}` ({}): {reason}", finding.signature, many(finding.count, "time"))
+        });
+        let stale = self.stale_allowances.iter().map(|signature| {
+            format!("stale allowance: `{signature}` did not occur; remove it if the fault is fixed")
+        });
+        self.notes.iter().cloned().chain(used).chain(allowed).chain(stale).collect()
+    }
+}
+
+impl FindingReport {
+    /// What happened and how the case was made, as lines of plain text.
+    pub(super) fn story(&self) -> String {
+        let what = format!("{} [oracle: {}]", self.message, self.oracle);
+        let fields = [("what", what.as_str()), ("from", &self.origin)]
+            .into_iter()
+            .chain(self.steps.iter().map(|step| ("then", step.text.as_str())))
+            .chain(self.injected_only.then_some(("file", INJECTED_ONLY)))
+            .chain(self.saved.input.as_deref().map(|name| ("file", name)))
+            .chain(self.saved.plain_input.as_deref().map(|name| ("plain", name)));
+        fields.map(|(label, text)| format!("{label:<6} {text}")).collect::<Vec<_>>().join("\n")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_grouped_from_the_right() {
+        assert_eq!([0, 999, 1000, 81_234_567].map(grouped), ["0", "999", "1,000", "81,234,567"]);
+        assert_eq!([many(1, "case"), many(1001, "case")], ["1 case", "1,001 cases"]);
+    }
+
+    #[test]
+    fn a_time_never_rounds_up_past_its_unit() {
+        assert_eq!(
+            [0.0421, 0.9999, 59.97, 601.2, 3599.9].map(duration),
+            ["42 ms", "1.0 s", "1 min 0 s", "10 min 1 s", "1 h 0 min"]
+        );
+    }
+}
