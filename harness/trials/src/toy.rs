@@ -10,6 +10,7 @@ const END: u8 = 0;
 const LITERAL: u8 = 1;
 const RUN: u8 = 2;
 const MAX_CHUNK_BYTES: usize = 60_000;
+const MAX_PLAIN_BYTES: usize = 8 << 20;
 
 pub(crate) type Result<T> = std::result::Result<T, &'static str>;
 
@@ -91,13 +92,17 @@ pub(crate) fn array<const N: usize>(rest: &mut &[u8]) -> Result<[u8; N]> {
 
 /// Leaves the checksum's verdict to the caller.
 pub(crate) fn parse_unchecked(stream: &[u8]) -> Result<Parsed<'_>> {
-    let (rest, mut chunks) = (&mut &stream[..], Vec::new());
+    let (rest, mut chunks, mut total_bytes) = (&mut &stream[..], Vec::new(), 0);
     loop {
         let kind = point!("chunk.kind", u8::from_le_bytes(array(rest)?));
         if kind == END {
             break;
         }
-        let len = point!("chunk.len", u16::from_le_bytes(array(rest)?)).into();
+        let len = usize::from(point!("chunk.len", u16::from_le_bytes(array(rest)?)));
+        total_bytes += len;
+        if total_bytes > MAX_PLAIN_BYTES {
+            return Err("too much output");
+        }
         chunks.push(match kind {
             LITERAL => Chunk::Literal(take(rest, len)?),
             RUN => Chunk::Run { len, byte: point!("run.byte", u8::from_le_bytes(array(rest)?)) },
@@ -110,14 +115,8 @@ pub(crate) fn parse_unchecked(stream: &[u8]) -> Result<Parsed<'_>> {
 }
 
 pub(crate) fn parse(stream: &[u8]) -> Result<Parsed<'_>> {
-    const MAX_CHUNKS: usize = 250;
     let parsed = parse_unchecked(stream)?;
-    let run_count = parsed.chunks.iter().filter(|chunk| matches!(chunk, Chunk::Run { .. })).count();
-    match (parsed.is_intact, run_count) {
-        (false, _) => Err("wrong checksum"),
-        (_, ..=MAX_CHUNKS) => Ok(parsed),
-        _ => Err("too many runs"),
-    }
+    if parsed.is_intact { Ok(parsed) } else { Err("wrong checksum") }
 }
 
 impl Parsed<'_> {

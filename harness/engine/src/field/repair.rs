@@ -17,6 +17,8 @@ const MAX_MISSES: usize = 3;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Repair {
     Complete,
+    /// Only the spared checksum is still wrong.
+    AllButSpared,
     /// Some checksum's bits were not found, or it covers itself.
     Incomplete,
 }
@@ -34,12 +36,16 @@ impl Prober<'_, '_> {
             _ => self.run_to_mismatch(&draft.stream, None),
         };
         for _ in 0..MAX_ROUNDS {
-            let is_spared =
-                |mismatch: &Mismatch| spared.is_some_and(|hit| hit.index == mismatch.hit.index);
-            let Some(mismatch) =
-                run.trace.mismatches.iter().copied().find(|mismatch| !is_spared(mismatch))
+            let mismatches = &run.trace.mismatches;
+            let spared = mismatches
+                .iter()
+                .find(|mismatch| spared.is_some_and(|hit| hit.index == mismatch.hit.index));
+            // A decoder that makes two passes reads the spared field twice.
+            let values = |mismatch: &Mismatch| (mismatch.hit.value, mismatch.computed);
+            let Some(&mismatch) =
+                mismatches.iter().find(|mismatch| spared.map(values) != Some(values(mismatch)))
             else {
-                return Repair::Complete;
+                return if spared.is_some() { Repair::AllButSpared } else { Repair::Complete };
             };
             let Some((edits, next)) = self.correct(&draft.stream, &mismatch, run.trace.hit_count)
             else {
@@ -63,10 +69,8 @@ impl Prober<'_, '_> {
             &Mismatch { hit, computed: hit.value ^ 1 },
             trace.hit_count,
         )?;
-        let is_wrong = run.trace.mismatches.iter().any(|mismatch| mismatch.hit.index == hit.index);
         draft.apply(Change::munge(&hit, hit.value ^ 1, edits));
-        self.repair(draft, Some(run), Some(&hit));
-        is_wrong.then_some(hit)
+        (self.repair(draft, Some(run), Some(&hit)) == Repair::AllButSpared).then_some(hit)
     }
 
     /// A crash loses the trace. With checksums enforced, the decoder stops short of it at a mismatch.

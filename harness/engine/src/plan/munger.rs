@@ -221,15 +221,10 @@ impl<'m, 'a> Munger<'m, 'a> {
         let sight = self.look_at(&run, munged);
         let munged_checksum =
             munged.munges.iter().map(|(hit, _)| hit).find(|hit| hit.point.is_checksum());
-        let wrong = munged_checksum.filter(|hit| {
-            run.trace.mismatches.iter().any(|mismatch| mismatch.hit.index == hit.index)
-        });
-        let repair = self.tester.prober(id).repair(&mut draft, Some(run), wrong);
-        let fate = self.tester.test(
-            &draft,
-            &self.specimen.origin,
-            &wrong.map_or(Expect::Nothing, expect_rejection),
-        );
+        let repair = self.tester.prober(id).repair(&mut draft, Some(run), munged_checksum);
+        let wrong = munged_checksum.filter(|_| repair == Repair::AllButSpared);
+        let expect = wrong.map_or(Expect::Nothing, expect_rejection);
+        let fate = self.tester.test(&draft, &self.specimen.origin, &expect);
         if repair == Repair::Incomplete
             && fate != Fate::Failed
             && !self.tester.target().has_foreign_decoder()
