@@ -1,5 +1,8 @@
-//! The reference: the format, read one bit at a time. It needs no points.
+//! The reference: the format, read one bit at a time.
+//!
+//! Only its checksums are marked, so that a stream which the fast decoder misreads can be repaired.
 
+use bitstomp_points::checksum;
 use crc32fast::hash as crc32;
 
 use crate::{
@@ -36,7 +39,7 @@ pub fn decode(stream: &[u8]) -> Result<Vec<u8>, Error> {
     require(input.bits(32)? == u32::from_be_bytes(MAGIC) as usize, "magic")?;
     let total = total(&mut input)?;
     let header_crc = crc32(input.read_so_far()) as u16;
-    require(input.bits(16)? == header_crc.into(), "header crc")?;
+    require(checksum!("header.crc", input.bits(16)? as u16, header_crc), "header crc")?;
     let mut out = Vec::new();
     loop {
         let start = input.read_so_far().len();
@@ -49,7 +52,7 @@ pub fn decode(stream: &[u8]) -> Result<Vec<u8>, Error> {
         let body: Vec<u8> =
             (0..body_len).map(|_| Ok(input.bits(8)? as u8)).collect::<Result<_, _>>()?;
         let block_crc = crc32(&input.read_so_far()[start..]);
-        require(input.little_endian(4)? == block_crc as usize, "block crc")?;
+        require(checksum!("block.crc", input.little_endian(4)? as u32, block_crc), "block crc")?;
         match kind {
             STORED if body_len == plain_len => out.extend(body),
             FILL if body_len == 1 => out.extend(body.repeat(plain_len)),
@@ -59,9 +62,9 @@ pub fn decode(stream: &[u8]) -> Result<Vec<u8>, Error> {
         require(out.len() <= total, "total")?;
     }
     require(out.len() == total, "total")?;
-    require(input.bits(32)? == crc32(&out) as usize, "plain crc")?;
+    require(checksum!("plain.crc", input.bits(32)? as u32, crc32(&out)), "plain crc")?;
     let stream_crc = crc32(input.read_so_far());
-    require(input.little_endian(4)? == stream_crc as usize, "stream crc")?;
+    require(checksum!("stream.crc", input.little_endian(4)? as u32, stream_crc), "stream crc")?;
     require(input.read_so_far() == stream, "end")?;
     Ok(out)
 }

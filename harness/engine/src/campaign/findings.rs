@@ -8,7 +8,7 @@ use crate::report::{Event, FindingReport, Rank, Reader, ReplayCommand, Report, T
 use crate::run::{Crew, News};
 use crate::target::TargetId;
 use crate::tester::Tally;
-use crate::triage::{Allowances, Archive, Effort, Finding, Ledger};
+use crate::triage::{Allowances, Archive, Effort, Finding, Ledger, Offer};
 
 /// Where a run's results go.
 pub(crate) struct Outlet {
@@ -31,7 +31,7 @@ impl Outlet {
         rank: Rank,
         finding: &Finding,
     ) -> Result<bool> {
-        if !ledger.offer(rank, finding)
+        if ledger.offer(rank, finding) != Offer::News
             || self.allowances.reason(target, &finding.violation.signature()).is_some()
         {
             return Ok(false);

@@ -1,6 +1,7 @@
 //! A whole run: shares the workers among targets and plans, and gathers the results.
 
 mod findings;
+mod lane;
 mod limits;
 mod points;
 mod track;
@@ -235,7 +236,7 @@ impl Running<'_> {
             (Some(News::Found(ticket, finding)), Some(outlet)) => {
                 let (index, stub) = self.stubs[&ticket];
                 let track = &mut self.tracks[index];
-                let rank = Rank::new(&finding.case, stub.plan, stub.number);
+                let rank = Rank::new(&finding, stub.plan, stub.number);
                 let is_wanted = stub.is_owned && self.stop != Some(Stop::FirstFinding);
                 if is_wanted
                     && outlet.receive(&track.target.name, &mut track.ledger, rank, &finding)?

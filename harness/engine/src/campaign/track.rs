@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::limits::{UNLIMITED, time_share};
+use super::lane::Lane;
 use super::{Campaign, points};
-use crate::plan::{Explorer, Material, Next, Plan, Sequence, Surveyed, Unit};
-use crate::report::{PlanReport, Shard, TargetReport};
+use crate::plan::{Explorer, Material, Plan, Surveyed, Unit};
+use crate::report::{Shard, TargetReport};
 use crate::target::{Target, TargetId};
 use crate::tester::Tally;
 use crate::text::counted;
@@ -13,17 +13,8 @@ use crate::triage::Ledger;
 
 /// Charged when a unit is handed out, so that the next goes to another plan or target.
 const NOMINAL_UNIT_TIME: Duration = Duration::from_millis(1);
-
-struct Lane<'a> {
-    plan: Plan,
-    /// Missing once it has no more units.
-    sequence: Option<Box<dyn Sequence + 'a>>,
-    budget: u64,
-    remaining: u64,
-    unit_count: u64,
-    cases: u64,
-    time: Duration,
-}
+/// On the scale of the plans' shares.
+const EXPLORER_TIME_SHARE: u32 = 6;
 
 /// Says which unit a job is.
 #[derive(Clone, Copy)]
@@ -45,8 +36,13 @@ pub(super) struct Track<'a> {
     material: Material<'a>,
     shard: Option<Shard>,
     explorer: Explorer<'a>,
+    late_exploring_time: Duration,
     is_pool_needed: bool,
     lanes: Vec<Lane<'a>>,
+}
+
+fn munge_lane<'l, 'a>(lanes: &'l mut [Lane<'a>]) -> Option<&'l mut Lane<'a>> {
+    lanes.iter_mut().find(|lane| lane.plan == Plan::Munge)
 }
 
 impl<'a> Track<'a> {
@@ -57,21 +53,10 @@ impl<'a> Track<'a> {
             baseline: &campaign.baseline,
             seed: campaign.seed.named(&target.name),
         };
-        let lane = |&plan: &Plan| {
-            let budget = campaign.limits.cases(plan, campaign.inputs.are_given());
-            Lane {
-                plan,
-                sequence: Some(plan.sequence(material)),
-                budget,
-                remaining: budget,
-                unit_count: 0,
-                cases: 0,
-                time: Duration::ZERO,
-            }
-        };
-        let lanes: Vec<Lane> = campaign.plans.iter().map(lane).collect();
-        let munge_budget =
-            lanes.iter().find(|lane| lane.plan == Plan::Munge).map_or(0, |lane| lane.budget);
+        let budget = |plan| campaign.limits.cases(plan, campaign.inputs.are_given());
+        let lanes = campaign.plans.iter().map(|&plan| Lane::new(plan, material, budget(plan)));
+        let mut lanes: Vec<Lane> = lanes.collect();
+        let munge_budget = munge_lane(&mut lanes).map_or(0, |lane| *lane.budget_after_opening());
         Self {
             id,
             target,
@@ -81,6 +66,7 @@ impl<'a> Track<'a> {
             material,
             shard: campaign.shard,
             explorer: Explorer::new(material, munge_budget),
+            late_exploring_time: Duration::ZERO,
             is_pool_needed: lanes.iter().any(|lane| lane.plan.needs_pool()),
             lanes,
         }
@@ -95,7 +81,16 @@ impl<'a> Track<'a> {
 
     /// Gives nothing if the target is done, or is waiting for units that are under way.
     pub(super) fn next(&mut self) -> Option<(Stub, Unit)> {
-        let (plan, number, unit) = self.next_exploring().or_else(|| self.next_planned())?;
+        // Once the plans have opened, the rest of the exploring takes turns with them.
+        let least_time = self.lanes.iter().filter(|lane| !lane.is_done()).map(Lane::weighted_time);
+        let is_explorers_turn = self.explorer.early_pool.is_none()
+            || least_time.min() >= Some(self.late_exploring_time / EXPLORER_TIME_SHARE);
+        let (plan, number, unit) = match is_explorers_turn {
+            true => self.next_exploring().or_else(|| self.next_planned()),
+            false => self.next_planned().or_else(|| self.next_exploring()),
+        }
+        // Exploring may just have closed the pool.
+        .or_else(|| self.next_planned())?;
         self.time += NOMINAL_UNIT_TIME;
         Some((Stub { plan, number, quota: unit.quota, is_owned: self.owns(plan, number) }, unit))
     }
@@ -105,17 +100,17 @@ impl<'a> Track<'a> {
             return None;
         }
         let next = self.explorer.next();
-        if let Some(lane) = self.lanes.iter_mut().find(|lane| lane.plan == Plan::Munge) {
-            lane.remaining = self.explorer.munge_budget;
+        if let Some(lane) = munge_lane(&mut self.lanes) {
+            *lane.budget_after_opening() = self.explorer.munge_budget;
         }
         next.map(|(number, unit)| (None, number, unit))
     }
 
     fn next_planned(&mut self) -> Option<(Option<Plan>, u64, Unit)> {
         let mut order: Vec<usize> = (0..self.lanes.len()).collect();
-        order.sort_by_key(|&index| self.lanes[index].time / time_share(self.lanes[index].plan));
+        order.sort_by_key(|&index| self.lanes[index].weighted_time());
         // A large round trip must not hold up the first munges.
-        let is_starting = self.is_pool_needed && !self.explorer.pool.has_started();
+        let is_starting = self.is_pool_needed && self.explorer.early_pool.is_none();
         for index in order {
             while !(is_starting && self.lanes[index].unit_count > 0)
                 && let Some((number, unit)) = self.lanes[index].next(&self.explorer)
@@ -142,10 +137,13 @@ impl<'a> Track<'a> {
         if stub.plan.is_none() {
             self.explorer.complete(stub.number, stub.quota.saturating_sub(tally.cases), surveyed);
         }
-        if let Some(lane) =
-            self.lanes.iter_mut().find(|lane| lane.plan == stub.plan.unwrap_or(Plan::Munge))
-        {
-            lane.time += elapsed;
+        let is_late_exploring = stub.plan.is_none() && self.explorer.early_pool.is_some();
+        let plan = stub.plan.unwrap_or(Plan::Munge);
+        if is_late_exploring {
+            self.late_exploring_time += elapsed + NOMINAL_UNIT_TIME;
+        }
+        if let Some(lane) = self.lanes.iter_mut().find(|lane| lane.plan == plan) {
+            lane.time += if is_late_exploring { Duration::ZERO } else { elapsed };
             lane.cases += if stub.is_owned { tally.cases } else { 0 };
         }
         if stub.is_owned {
@@ -155,12 +153,7 @@ impl<'a> Track<'a> {
 
     /// From 0 to 1, by the budgets that have a limit.
     pub(super) fn share_done(&self) -> f64 {
-        let share = |lane: &Lane| match (&lane.sequence, lane.budget) {
-            (None, _) => 1.0,
-            (_, UNLIMITED) => 0.0,
-            (_, budget) => 1.0 - lane.remaining as f64 / budget.max(1) as f64,
-        };
-        self.lanes.iter().map(share).sum::<f64>() / self.lanes.len().max(1) as f64
+        self.lanes.iter().map(Lane::share_done).sum::<f64>() / self.lanes.len().max(1) as f64
     }
 
     /// Everything but the findings.
@@ -170,16 +163,14 @@ impl<'a> Track<'a> {
             let counts = self.tally.point(&point.key);
             counts.hits = counts.hits.max(point.hits);
         }
-        let plan = |lane: &Lane| PlanReport {
-            name: lane.plan,
-            cases: lane.cases,
-            seconds: lane.time.as_secs_f64(),
-        };
+        if let Some(lane) = munge_lane(&mut self.lanes) {
+            lane.time += std::mem::take(&mut self.late_exploring_time);
+        }
         self.tally
             .sizes
             .sort_by(|a, b| (&a.encoder, a.plain_bytes).cmp(&(&b.encoder, b.plain_bytes)));
         TargetReport {
-            plans: self.lanes.iter().map(plan).collect(),
+            plans: self.lanes.iter().map(Lane::report).collect(),
             points: points::report(self.target, &self.tally),
             sizes: self.tally.sizes.clone(),
             notes: self.notes(),
@@ -192,7 +183,7 @@ impl<'a> Track<'a> {
         let is_explored = self.is_pool_needed && self.explorer.is_done();
         let has_points = crate::trace::sites_of(target).next().is_some();
         let is_cut_short =
-            self.lanes.iter().any(|lane| lane.plan == Plan::Roundtrip && lane.sequence.is_some());
+            self.lanes.iter().any(|lane| lane.plan == Plan::Roundtrip && !lane.is_done());
         [
             (target.encoders.is_empty(), "no encoder, so there are no round trips and no sizes".to_owned()),
             (target.reference_count == 0, "no reference, so decoders are not cross-checked".into()),
@@ -209,30 +200,5 @@ impl<'a> Track<'a> {
         .into_iter()
         .filter_map(|(holds, note)| holds.then_some(note))
         .collect()
-    }
-}
-
-impl Lane<'_> {
-    fn next(&mut self, explorer: &Explorer) -> Option<(u64, Unit)> {
-        // Until the pool closes, the munge budget is the explorer's, which may yet hand some back.
-        if self.plan == Plan::Munge && !explorer.is_done() {
-            return None;
-        }
-        let next = if self.remaining == 0 {
-            Next::Done
-        } else {
-            self.sequence.as_mut()?.next(&explorer.pool)
-        };
-        match next {
-            Next::Unit(mut unit) => {
-                unit.quota = unit.quota.min(self.remaining);
-                self.remaining -= unit.quota;
-                self.unit_count += 1;
-                return Some((self.unit_count - 1, unit));
-            }
-            Next::Done => self.sequence = None,
-            Next::Wait => {}
-        }
-        None
     }
 }

@@ -62,6 +62,18 @@ impl Edit {
         Self::Splice { at, len: old.len() - at - tail, bytes: new[at..new.len() - tail].to_vec() }
     }
 
+    /// The same edits of this stream, with flips of several nearby bytes as one overwrite.
+    pub(crate) fn joined(edits: &[Self], stream: &[u8]) -> Vec<Self> {
+        const MAX_FIELD_BYTES: usize = 16;
+        let offsets = || edits.iter().map(Self::offset);
+        let range = offsets().min().unwrap_or(0)..offsets().max().unwrap_or(0).saturating_add(1);
+        let are_flips = edits.iter().all(|edit| matches!(edit, Self::Flip { .. }));
+        if !are_flips || !(2..=MAX_FIELD_BYTES).contains(&range.len()) || range.end > stream.len() {
+            return edits.to_vec();
+        }
+        vec![Self::overwrite(range.start, &super::edited(stream, edits)[range])]
+    }
+
     pub(crate) fn offset(&self) -> usize {
         match *self {
             Self::Flip { at, .. }

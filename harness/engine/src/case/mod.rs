@@ -168,6 +168,16 @@ impl Draft {
         self.changes.push(change);
     }
 
+    /// Makes the last change part of an earlier one, if only flips lie between, whose order is free.
+    pub(crate) fn fold_last_into(&mut self, index: usize) -> bool {
+        let mut edits = self.changes[index..].iter().flat_map(|change| &change.edits);
+        let is_free = edits.all(|edit| matches!(edit, Edit::Flip { .. }));
+        if let Some(last) = self.changes.pop_if(|_| is_free) {
+            self.changes[index].edits.extend(last.edits);
+        }
+        is_free
+    }
+
     pub(crate) fn to_case(&self, origin: &Origin, expect: &Expect) -> Case {
         let action = Action::Decode { changes: self.changes.clone(), expect: expect.compact() };
         Case { input: self.base.clone(), origin: origin.clone(), action }

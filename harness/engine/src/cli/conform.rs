@@ -48,7 +48,7 @@ pub(super) fn conform(program: &Program, args: &ConformArgs) -> Result<Status> {
             outlet.receive(
                 &target.name,
                 &mut ledger,
-                Rank::new(&finding.case, None, index as u64),
+                Rank::new(finding, None, index as u64),
                 finding,
             )?;
         }

@@ -7,6 +7,7 @@ mod codebook;
 mod locate;
 mod prober;
 mod repair;
+mod span;
 mod varint;
 
 use bits::Weights;
@@ -14,6 +15,7 @@ pub(crate) use bits::{BitOrder, BitPosition};
 use codebook::Codebook;
 pub(crate) use prober::{Notes, Prober};
 pub(crate) use repair::Repair;
+pub(crate) use span::Span;
 
 use crate::case::{Edit, edited};
 use crate::run::{Outcome, Run};

@@ -35,26 +35,36 @@ impl Prober<'_, '_> {
             Some(run) if !run.was_fatal => run,
             _ => self.run_to_mismatch(&draft.stream, None),
         };
-        for _ in 0..MAX_ROUNDS {
+        let first_repair = draft.changes.len();
+        // The index of each hit that was repaired, in step with the draft's new changes.
+        let mut repaired: Vec<u64> = Vec::new();
+        let mut history: Vec<u64> = Vec::new();
+        while history.len() < MAX_ROUNDS {
             let mismatches = &run.trace.mismatches;
             let spared = mismatches
                 .iter()
                 .find(|mismatch| spared.is_some_and(|hit| hit.index == mismatch.hit.index));
             // A decoder that makes two passes reads the spared field twice.
             let values = |mismatch: &Mismatch| (mismatch.hit.value, mismatch.computed);
-            let Some(&mismatch) =
-                mismatches.iter().find(|mismatch| spared.map(values) != Some(values(mismatch)))
-            else {
+            let wrong = mismatches.iter().filter(|wrong| spared.map(values) != Some(values(wrong)));
+            // Always taking the first would need 2^n rounds for n layers checked from the outside in.
+            let times_repaired = |wrong: &&Mismatch| {
+                history.iter().filter(|index| **index == wrong.hit.index).count()
+            };
+            let Some(&mismatch) = wrong.min_by_key(times_repaired) else {
                 return if spared.is_some() { Repair::AllButSpared } else { Repair::Complete };
             };
             let Some((edits, next)) = self.correct(&draft.stream, &mismatch, run.trace.hit_count)
             else {
                 break;
             };
-            draft.apply(Change {
-                cause: Cause::Repair { point: mismatch.hit.point.name().to_owned() },
-                edits,
-            });
+            history.push(mismatch.hit.index);
+            let cause = Cause::Repair { point: mismatch.hit.point.name().to_owned() };
+            draft.apply(Change { cause, edits });
+            match repaired.iter().position(|index| *index == mismatch.hit.index) {
+                Some(earlier) if draft.fold_last_into(first_repair + earlier) => {}
+                _ => repaired.push(mismatch.hit.index),
+            }
             run = next;
         }
         Repair::Incomplete

@@ -38,7 +38,7 @@ pub(crate) enum Mark {
 pub(crate) struct Verdict {
     /// One per decoder.
     pub marks: Vec<Mark>,
-    /// Decoders that got past what the reference rejects, only to fail a checksum. With that
+    /// Decoders that got past what another one rejects, only to fail a checksum. With that
     /// repaired, they may accept the stream.
     pub stopped_by_checksum: Vec<DecoderId>,
 }
@@ -70,7 +70,7 @@ pub(crate) fn judge_stream(
     executor.plain_bytes = standard.plain_bytes();
     let mut verdict =
         Verdict { marks: vec![Mark::NotRun; target.decoders.len()], ..Verdict::default() };
-    let mut reference_saw_mismatch = false;
+    let mut is_rejected_otherwise = false;
     for id in target.decoder_ids() {
         let run = executor.decode(
             id,
@@ -79,15 +79,11 @@ pub(crate) fn judge_stream(
             &Probe { interest: Interest::Checksums, ..Probe::default() },
         );
         let (mark, is_fatal) = judge_run(executor, id, stream, &run, &standard, depth);
-        let saw_mismatch = !run.trace.mismatches.is_empty();
-        if mark == Mark::Rejected
-            && saw_mismatch
-            && standard.reference_error().is_some()
-            && !reference_saw_mismatch
-        {
-            verdict.stopped_by_checksum.push(id);
+        match (&mark, run.trace.mismatches.is_empty()) {
+            (Mark::Rejected, false) => verdict.stopped_by_checksum.push(id),
+            (Mark::Rejected, true) => is_rejected_otherwise = true,
+            _ => {}
         }
-        reference_saw_mismatch |= saw_mismatch && target.reference_id() == Some(id);
         standard.learn(target, id, run.outcome);
         verdict.marks[id.0] = mark;
         if is_fatal && depth == Depth::Search {
@@ -95,6 +91,9 @@ pub(crate) fn judge_stream(
         }
     }
     executor.plain_bytes = 0;
+    if !is_rejected_otherwise || target.reference_count == 0 {
+        verdict.stopped_by_checksum.clear();
+    }
     verdict
 }
 

@@ -1,7 +1,8 @@
 //! The `double` plan: two munges at once.
 //!
-//! First each point with the hits just after it. Then, in turns, each point with every other one
-//! of the same stream, and random pairs without end.
+//! Four things go on side by side: each situation with the hits just after it, each situation with
+//! the fields that could balance it, each point with every other one of its stream, and random
+//! pairs without end.
 
 use rand::Rng as _;
 use rand::seq::IndexedRandom;
@@ -9,8 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use super::munge::random_hit;
 use super::munger::{Aim, Munged, Munger};
-use super::pool::{Host, Reached};
-use super::{Next, Pool, Sequence, Unit, Work, values};
+use super::pool::{Reached, Spot};
+use super::turns::{Blend, Rounds};
+use super::{Pool, Sequence, Unit, Work, balance, values};
 use crate::field::{Field, Patience};
 use crate::seed::{Rng, Seed};
 use crate::tester::Tester;
@@ -24,6 +26,7 @@ const CASES_PER_PAIR: u64 = 32;
 #[derive(Debug, Serialize, Deserialize)]
 enum Partners {
     Neighbours,
+    Balancing,
     Points(Vec<PointId>),
     Random(Seed),
 }
@@ -31,100 +34,116 @@ enum Partners {
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Double {
     aim: Aim,
+    /// By default the point's first hit.
+    hit_index: Option<u64>,
     partners: Partners,
+}
+
+#[derive(Clone, Copy)]
+enum Source {
+    Neighbours,
+    Balancing,
+    Crossings,
+    Random,
 }
 
 pub(super) struct Doubles {
     seed: Seed,
-    neighboured_count: usize,
+    blend: Blend<Source>,
+    neighbours: Rounds,
+    balancing: Rounds,
     /// The point whose partners are being listed, and how many of them have been.
     crossing: (usize, usize),
-    turn: u64,
+    random_count: u64,
 }
 
-fn unit(pool: &Pool, point: &Reached, host: Host, partners: Partners) -> Unit {
-    let pair_count = match &partners {
-        Partners::Neighbours => NEIGHBOURS,
-        Partners::Points(points) => points.len(),
-        Partners::Random(_) => PARTNERS_PER_UNIT,
+/// With no spot, the unit starts from the point's first hit in its best host.
+fn unit(pool: &Pool, point: &Reached, spot: Option<Spot>, partners: Partners) -> Unit {
+    let host = spot.map_or(point.hosts[0], |spot| spot.host);
+    let wanted = match &partners {
+        Partners::Neighbours => NEIGHBOURS as u64 * CASES_PER_PAIR,
+        Partners::Balancing => balance::CASES,
+        Partners::Points(points) => points.len() as u64 * CASES_PER_PAIR,
+        Partners::Random(_) => PARTNERS_PER_UNIT as u64 * CASES_PER_PAIR,
     };
-    let mut aim = pool.aim(point, host);
-    // Whether the pool had closed by now depends on timing, so the early points never see the later ones.
-    if let Some(early) = pool
-        .early
-        .as_ref()
-        .filter(|early| matches!(partners, Partners::Neighbours) && early.contains(&aim.point))
-    {
-        aim.known = early.clone();
-    }
-    Unit {
-        quota: pool.entry(host).unit_cases(pair_count as u64 * CASES_PER_PAIR),
-        work: Work::Double(Double { aim, partners }),
-    }
+    let (aim, hit_index) = (pool.aim(point, host), spot.map(|spot| spot.hit_index));
+    let work = Work::Double(Double { aim, hit_index, partners });
+    Unit { work, quota: pool.entry(host).unit_cases(wanted) }
 }
 
 /// A wrong checksum beside another munge is the `munge` plan's business.
 fn is_pairable(point: &Reached) -> bool {
-    !point.key.site().is_checksum
+    !point.is_checksum()
 }
 
 impl Doubles {
     pub(super) fn new(seed: Seed) -> Self {
-        Self { seed, neighboured_count: 0, crossing: (0, 0), turn: 0 }
-    }
-
-    fn next_crossing(&mut self, pool: &Pool) -> Option<Unit> {
-        loop {
-            let (index, listed_count) = self.crossing;
-            let point = pool.points.get(index)?;
-            let others = pool.neighbours(point.hosts[0]).iter().copied();
-            // Each pair is met from the side of its later point, which is the rarer and has the apter host.
-            let earlier = others.filter(|id| {
-                pool.points[..=index]
-                    .iter()
-                    .any(|other| is_pairable(other) && other.key.id() == *id)
-            });
-            let partners: Vec<PointId> =
-                earlier.skip(listed_count).take(PARTNERS_PER_UNIT).collect();
-            if is_pairable(point) && !partners.is_empty() {
-                self.crossing.1 += partners.len();
-                return Some(unit(pool, point, point.hosts[0], Partners::Points(partners)));
-            }
-            self.crossing = (index + 1, 0);
+        use Source::*;
+        Self {
+            seed,
+            blend: Blend::new([(Neighbours, 4), (Balancing, 2), (Crossings, 3), (Random, 1)]),
+            neighbours: Rounds::default(),
+            balancing: Rounds::default(),
+            crossing: (0, 0),
+            random_count: 0,
         }
     }
 }
 
-impl Sequence for Doubles {
-    fn next(&mut self, pool: &Pool) -> Next {
-        let settled_count = if pool.is_closed {
-            pool.points.len()
-        } else {
-            pool.early.as_ref().map_or(0, |early| early.len())
+/// The next of each point's first hit and spots, for the points that `is_apt` picks.
+fn next_visit(
+    rounds: &mut Rounds,
+    pool: &Pool,
+    is_apt: fn(&Reached) -> bool,
+    partners: Partners,
+) -> Option<Unit> {
+    let turns_of = |point: &Reached| if is_apt(point) { 1 + point.spots.len() } else { 0 };
+    let (index, turn) = rounds.next(pool, turns_of)?;
+    let point = &pool.points[index];
+    Some(unit(pool, point, turn.checked_sub(1).map(|turn| point.spots[turn]), partners))
+}
+
+fn next_crossing((index, listed_count): &mut (usize, usize), pool: &Pool) -> Option<Unit> {
+    loop {
+        let point = pool.points.get(*index)?;
+        // Each pair is met from the side of its later point, which is the rarer and has the apter host.
+        let is_earlier = |id: &PointId| {
+            pool.points[..=*index].iter().any(|other| is_pairable(other) && other.key.id() == *id)
         };
-        while let Some(point) = pool.points[..settled_count].get(self.neighboured_count) {
-            self.neighboured_count += 1;
-            if is_pairable(point) {
-                return Next::Unit(unit(pool, point, point.hosts[0], Partners::Neighbours));
+        let earlier = pool.neighbours(point.hosts[0]).iter().copied().filter(is_earlier);
+        let partners: Vec<PointId> = earlier.skip(*listed_count).take(PARTNERS_PER_UNIT).collect();
+        if is_pairable(point) && !partners.is_empty() {
+            *listed_count += partners.len();
+            return Some(unit(pool, point, None, Partners::Points(partners)));
+        }
+        (*index, *listed_count) = (*index + 1, 0);
+    }
+}
+
+fn random_unit(seed: Seed, pool: &Pool) -> Option<Unit> {
+    let rng = &mut seed.named("host").rng();
+    let point = pool.points.choose_weighted(rng, |point| u32::from(is_pairable(point))).ok()?;
+    let spot = Spot { host: pool.random_host(point, rng), hit_index: 0 };
+    Some(unit(pool, point, Some(spot), Partners::Random(seed)))
+}
+
+impl Sequence for Doubles {
+    fn next(&mut self, pool: &Pool) -> Option<Unit> {
+        let is_a_number =
+            |point: &Reached| is_pairable(point) && point.width_bits >= balance::MIN_WIDTH_BITS;
+        self.blend.next(|source| match source {
+            Source::Neighbours => {
+                next_visit(&mut self.neighbours, pool, is_pairable, Partners::Neighbours)
             }
-        }
-        if !pool.is_closed {
-            return Next::Wait;
-        }
-        self.turn += 1;
-        if self.turn % 2 == 1
-            && let Some(unit) = self.next_crossing(pool)
-        {
-            return Next::Unit(unit);
-        }
-        let seed = self.seed.nth(self.turn);
-        let rng = &mut seed.named("host").rng();
-        match pool.points.choose_weighted(rng, |point| u32::from(is_pairable(point))) {
-            Ok(point) => {
-                Next::Unit(unit(pool, point, pool.random_host(point, rng), Partners::Random(seed)))
+            Source::Balancing => {
+                next_visit(&mut self.balancing, pool, is_a_number, Partners::Balancing)
             }
-            Err(_) => Next::Done,
-        }
+            Source::Crossings => next_crossing(&mut self.crossing, pool),
+            Source::Random => {
+                self.random_count += 1;
+                random_unit(self.seed.nth(self.random_count), pool)
+            }
+        })
     }
 }
 
@@ -132,9 +151,11 @@ impl Double {
     pub(super) fn perform(self, tester: &mut Tester) {
         let mut munger = Munger::new(tester, &self.aim, Patience::Brief);
         let mut trace = munger.trace(&munger.untouched());
-        trace.hits.retain(|hit| !hit.point.is_checksum());
         let own: Vec<Hit> = trace.hits_of(self.aim.point).collect();
-        let Some(&first) = own.first() else { return };
+        let Some(&first) = own.iter().find(|hit| Some(hit.index) >= self.hit_index) else { return };
+        if !matches!(self.partners, Partners::Balancing) {
+            trace.hits.retain(|hit| !hit.point.is_checksum());
+        }
         match self.partners {
             Partners::Neighbours => {
                 let later = trace.hits.iter().filter(|hit| hit.index > first.index);
@@ -142,6 +163,7 @@ impl Double {
                     .take(NEIGHBOURS)
                     .for_each(|partner| try_pair(&mut munger, first, *partner, None));
             }
+            Partners::Balancing => balance::try_balanced(&mut munger, &trace, first),
             Partners::Points(points) => {
                 let partners =
                     points.into_iter().filter_map(|point| nearest(&trace, point, &first));
@@ -185,14 +207,7 @@ fn pair_values(
 ) -> Vec<u128> {
     let hit = field.hit;
     let coded = munger.coded_values(base, field);
-    // A prefix code seldom has the telling values, but its own ends serve as well.
-    let telling = match coded.first().zip(coded.last()) {
-        Some((lowest, highest)) => values::distinct(
-            &hit,
-            [*lowest, *highest].into_iter().chain(values::telling(&hit).into_iter().take(3)),
-        ),
-        None => values::telling(&hit),
-    };
+    let telling = values::telling_among(&hit, &coded);
     let Some(rng) = rng else { return telling };
     let mut chosen: Vec<u128> = telling.choose_multiple(rng, 2).copied().collect();
     chosen.extend(
@@ -230,20 +245,8 @@ fn try_pair(munger: &mut Munger, one: Hit, other: Hit, mut rng: Option<&mut Rng>
             }
             // If this decoder stops at the first munge, another may go on, so the second is still written.
             in_place => {
-                let change = first_value.wrapping_sub(first.value);
-                // A length and a total that must add up need the same change, or its opposite.
-                let balancing =
-                    [second.value.wrapping_add(change), second.value.wrapping_sub(change)];
-                let values = values::distinct(
-                    &second,
-                    second_values
-                        .iter()
-                        .copied()
-                        .chain(balancing.into_iter().filter(|_| second_field.is_plain())),
-                );
-                for value in
-                    values.into_iter().take(if in_place.is_some() { usize::MAX } else { 2 })
-                {
+                let value_count = if in_place.is_some() { second_values.len() } else { 2 };
+                for &value in second_values.iter().take(value_count) {
                     let after_second = munger.extend(&untouched, &mut second_field, value);
                     let munged = munger.extend(&after_second, &mut first_field, first_value);
                     munger.test(munged);

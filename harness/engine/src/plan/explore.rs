@@ -22,17 +22,23 @@ enum Phase {
     Unstarted,
     Small,
     Large,
+    Closed,
 }
 
 pub(crate) struct Explorer<'a> {
     material: Material<'a>,
     pub pool: Pool,
-    /// What is left of the `munge` plan's budget.
+    /// The pool as it was once the small streams had been explored. Plans open on it, so that they
+    /// need not wait for the large ones.
+    pub early_pool: Option<Pool>,
+    /// What is left of its part of the `munge` plan's budget.
     pub munge_budget: u64,
     phase: Phase,
     round_count: usize,
     /// How many points, from the first, have had their first munges.
     told_count: usize,
+    /// Likewise for a sweep.
+    swept_count: usize,
     queue: VecDeque<Unit>,
     handed_count: u64,
     /// By number. A unit that is still running has none.
@@ -45,10 +51,12 @@ impl<'a> Explorer<'a> {
         Self {
             material,
             pool,
+            early_pool: None,
             munge_budget,
             phase: Phase::Unstarted,
             round_count: 0,
             told_count: 0,
+            swept_count: 0,
             queue,
             handed_count: 0,
             results,
@@ -56,14 +64,12 @@ impl<'a> Explorer<'a> {
     }
 
     pub(crate) fn is_done(&self) -> bool {
-        self.pool.is_closed
+        self.phase == Phase::Closed
     }
 
     /// Gives the next unit with its number, unless the round is waiting for results.
     pub(crate) fn next(&mut self) -> Option<(u64, Unit)> {
-        while self.queue.is_empty()
-            && !self.pool.is_closed
-            && self.results.values().all(Option::is_some)
+        while self.queue.is_empty() && !self.is_done() && self.results.values().all(Option::is_some)
         {
             self.adopt_results();
             self.plan_round();
@@ -99,17 +105,17 @@ impl<'a> Explorer<'a> {
             self.munge(first, Stage::Telling);
         } else if self.phase == Phase::Small {
             self.phase = Phase::Large;
-            self.pool.early = Some(self.pool.known());
+            self.early_pool = Some(self.pool.clone());
             self.survey(
                 inputs.large_origins(target),
                 EARLY_GENERATED..EARLY_GENERATED + LATE_GENERATED,
                 1 << 17,
             );
-        } else if may_munge && self.pool.swept_count < point_count && self.has_unreached_sites() {
-            let first = std::mem::replace(&mut self.pool.swept_count, point_count);
+        } else if may_munge && self.swept_count < point_count && self.has_unreached_sites() {
+            let first = std::mem::replace(&mut self.swept_count, point_count);
             self.munge(first, Stage::Sweep);
         } else {
-            self.pool.is_closed = true;
+            self.phase = Phase::Closed;
         }
     }
 
@@ -140,11 +146,14 @@ impl<'a> Explorer<'a> {
 
     /// A small budget is spread over all the points, and leaves some for those they uncover.
     fn munge(&mut self, first_point: usize, stage: Stage) {
-        let points = &self.pool.points[first_point..];
-        let share = (self.munge_budget / 2 / points.len() as u64).max(1);
-        for point in points {
-            let mut unit = munge::exploring(&self.pool, point, stage);
-            unit.quota = unit.quota.min(share).min(self.munge_budget);
+        let indices = first_point..self.pool.points.len();
+        let share = (self.munge_budget / 2 / indices.len() as u64).max(1);
+        for index in indices {
+            let mut unit = munge::exploring(&self.pool, &self.pool.points[index], stage);
+            let allowed = share.min(self.munge_budget);
+            self.pool.points[index].is_swept =
+                matches!(stage, Stage::Sweep) && unit.quota <= allowed;
+            unit.quota = unit.quota.min(allowed);
             self.munge_budget -= unit.quota;
             self.queue.extend((unit.quota > 0).then_some(unit));
         }

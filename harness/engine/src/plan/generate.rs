@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Next, Pool, Sequence, Unit, Work};
+use super::{Pool, Sequence, Unit, Work};
 use crate::case::{Draft, Expect};
 use crate::error::Result;
 use crate::samples::Origin;
@@ -25,11 +25,9 @@ impl Streams {
 }
 
 impl Sequence for Streams {
-    fn next(&mut self, _: &Pool) -> Next {
+    fn next(&mut self, _: &Pool) -> Option<Unit> {
         self.turn += 1;
-        self.seed.map_or(Next::Done, |seed| {
-            Next::Unit(Unit { work: Work::Generate(Batch(seed.nth(self.turn))), quota: UNIT_CASES })
-        })
+        Some(Unit { work: Work::Generate(Batch(self.seed?.nth(self.turn))), quota: UNIT_CASES })
     }
 }
 

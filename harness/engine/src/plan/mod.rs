@@ -4,6 +4,7 @@
 //! depends only on the seed and the [`Pool`]. In a worker, one unit's [`Work`] unfolds into cases,
 //! and may adapt to their outcomes. So neither the number of workers nor sharding changes a case.
 
+mod balance;
 mod double;
 mod explore;
 mod generate;
@@ -11,9 +12,13 @@ mod munge;
 mod munger;
 mod pool;
 mod roundtrip;
+mod search;
+mod situation;
 mod stomp;
 mod survey;
 mod truncate;
+mod turns;
+mod uncover;
 mod values;
 
 use std::fmt;
@@ -92,15 +97,9 @@ impl Plan {
 }
 
 pub(crate) trait Sequence {
-    /// A unit that is asked for more cases than remain in the plan's budget is cut to fit.
-    fn next(&mut self, pool: &Pool) -> Next;
-}
-
-pub(crate) enum Next {
-    Unit(Unit),
-    /// The pool is still growing.
-    Wait,
-    Done,
+    /// The pool may have grown since the last call, even if that gave nothing. A unit that asks for
+    /// more cases than remain in the plan's budget is cut to fit.
+    fn next(&mut self, pool: &Pool) -> Option<Unit>;
 }
 
 pub(crate) struct Unit {

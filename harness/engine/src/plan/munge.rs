@@ -1,23 +1,27 @@
 //! The `munge` plan: every point alone, breadth first.
 //!
-//! Exploring has given each point's first hit its telling values. Here come each point's last hit,
-//! a sweep of its first hit with a search for its limits, and then random hits without end.
-
-use std::collections::BTreeMap;
+//! Exploring has given each point's first hit its telling values. Three things then go on side by
+//! side: visits to each point's last hit and to each of its situations, a sweep of its first hit,
+//! and random hits without end.
 
 use rand::Rng as _;
 use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
 
-use super::munger::{Aim, Munger, Response, Uncovered};
+use super::munger::{Aim, Munger};
 use super::pool::{Host, Reached};
+use super::search::Search;
 use super::survey::Surveyed;
-use super::{Next, Pool, Sequence, Unit, Work, values};
-use crate::field::{Field, Patience};
+use super::turns::{Blend, Rounds};
+use super::uncover::Uncovered;
+use super::{Pool, Sequence, Unit, Work, values};
+use crate::field::Patience;
 use crate::seed::{Rng, Seed};
 use crate::tester::Tester;
 use crate::trace::Hit;
 
+/// The telling values, alone and resized, and a bisection or two.
+const VISIT_CASES: u64 = 24;
 const SWEEP_CASES: u64 = 384;
 /// Of a sweep's cases, this share is kept for bisection.
 const BISECTION_DIVISOR: u64 = 4;
@@ -27,6 +31,7 @@ const SPREAD_CASES: u64 = 48;
 pub(super) enum Stage {
     Telling,
     Last,
+    Visit { hit_index: u64 },
     Sweep,
     Spread(Seed),
 }
@@ -41,8 +46,9 @@ pub(crate) struct Single {
 fn unit(pool: &Pool, point: &Reached, host: Host, stage: Stage, is_exploring: bool) -> Unit {
     let wanted = match stage {
         Stage::Telling => values::TELLING_COUNT,
-        Stage::Last => 2 * values::TELLING_COUNT,
-        Stage::Sweep => point.sweep_cases().min(SWEEP_CASES),
+        Stage::Last | Stage::Visit { .. } if point.is_checksum() => values::TELLING_COUNT,
+        Stage::Last | Stage::Visit { .. } => VISIT_CASES.min(point.sweep_cases()),
+        Stage::Sweep => point.sweep_cases(),
         Stage::Spread(_) => SPREAD_CASES,
     };
     Unit {
@@ -59,71 +65,123 @@ impl Reached {
     /// About how many cases a sweep needs, so that little of the budget is set aside for nothing.
     fn sweep_cases(&self) -> u64 {
         match u64::from(self.width_bits) {
-            bits if self.key.site().is_checksum => bits + values::TELLING_COUNT,
+            bits if self.is_checksum() => bits + values::TELLING_COUNT,
             bits @ 0..=8 => (1 << bits) * 4 / 3 + 1,
             _ => SWEEP_CASES,
         }
     }
 }
 
+#[derive(Clone, Copy)]
+enum Source {
+    Visits,
+    Sweeps,
+    Spread,
+}
+
 pub(super) struct Singles {
     seed: Seed,
-    step: usize,
+    blend: Blend<Source>,
+    visits: Rounds,
+    sweeps: Rounds,
+    spread_count: usize,
 }
 
 impl Singles {
     pub(super) fn new(seed: Seed) -> Self {
-        Self { seed, step: 0 }
+        Self {
+            seed,
+            blend: Blend::new([(Source::Visits, 4), (Source::Sweeps, 3), (Source::Spread, 1)]),
+            visits: Rounds::default(),
+            sweeps: Rounds::default(),
+            spread_count: 0,
+        }
     }
 }
 
 impl Sequence for Singles {
-    fn next(&mut self, pool: &Pool) -> Next {
-        if !pool.is_closed {
-            return Next::Wait;
-        } else if pool.points.is_empty() {
-            return Next::Done;
-        }
-        loop {
-            let (pass, index) = (self.step / pool.points.len(), self.step % pool.points.len());
-            let (point, seed) = (&pool.points[index], self.seed.nth(self.step as u64));
-            self.step += 1;
-            let (host, stage) = match pass {
-                0 => (point.hosts[0], Stage::Last),
-                1 if index < pool.swept_count => continue,
-                1 => (point.hosts[0], Stage::Sweep),
-                _ => (pool.random_host(point, &mut seed.named("host").rng()), Stage::Spread(seed)),
+    fn next(&mut self, pool: &Pool) -> Option<Unit> {
+        self.blend.next(|source| {
+            let (point, host, stage) = match source {
+                Source::Visits => {
+                    let (index, turn) = self.visits.next(pool, |point| 1 + point.spots.len())?;
+                    let point = &pool.points[index];
+                    match turn.checked_sub(1).map(|turn| point.spots[turn]) {
+                        None => (point, point.hosts[0], Stage::Last),
+                        Some(spot) => {
+                            (point, spot.host, Stage::Visit { hit_index: spot.hit_index })
+                        }
+                    }
+                }
+                Source::Sweeps => {
+                    let (index, _) = self.sweeps.next(pool, |point| (!point.is_swept).into())?;
+                    (&pool.points[index], pool.points[index].hosts[0], Stage::Sweep)
+                }
+                Source::Spread => {
+                    let point = &pool.points[self.spread_count.checked_rem(pool.points.len())?];
+                    let seed = self.seed.nth(self.spread_count as u64);
+                    self.spread_count += 1;
+                    let host = pool.random_host(point, &mut seed.named("host").rng());
+                    (point, host, Stage::Spread(seed))
+                }
             };
-            return Next::Unit(unit(pool, point, host, stage, false));
-        }
+            Some(unit(pool, point, host, stage, false))
+        })
     }
 }
 
 impl Single {
     pub(super) fn perform(self, tester: &mut Tester) -> Vec<Surveyed> {
-        let patience =
-            if matches!(self.stage, Stage::Spread(_)) { Patience::Brief } else { Patience::Full };
+        let patience = match self.stage {
+            Stage::Telling | Stage::Sweep => Patience::Full,
+            Stage::Last | Stage::Visit { .. } | Stage::Spread(_) => Patience::Brief,
+        };
         let mut munger = Munger::new(tester, &self.aim, patience);
         if self.is_exploring {
             munger.uncovered = Uncovered::Surveyed(Vec::new());
         }
-        let hits: Vec<Hit> = munger.trace(&munger.untouched()).hits_of(self.aim.point).collect();
-        match (self.stage, hits.first().zip(hits.last())) {
+        let trace = munger.trace(&munger.untouched());
+        let own: Vec<Hit> = trace.hits_of(self.aim.point).collect();
+        let hit = match self.stage {
+            Stage::Last => own.last(),
+            Stage::Visit { hit_index } => own.iter().find(|hit| hit.index == hit_index),
+            Stage::Telling | Stage::Sweep | Stage::Spread(_) => own.first(),
+        };
+        match (self.stage, hit.copied()) {
             (_, None) => {}
-            (Stage::Telling, Some((first, _))) => {
-                Search::new(&mut munger, *first).try_values(values::telling(first))
+            (Stage::Telling, Some(hit)) => {
+                Search::new(&mut munger, hit).try_values(values::telling(&hit));
             }
-            (Stage::Last, Some((_, last))) => {
-                Search::new(&mut munger, *last).try_values_and_limits(values::telling(last))
-            }
-            (Stage::Sweep, Some((first, _))) => Search::new(&mut munger, *first).sweep(),
-            (Stage::Spread(seed), _) => spread(&mut munger, &hits, &mut seed.rng()),
+            (Stage::Last | Stage::Visit { .. }, Some(hit)) => visit(&mut munger, hit, &trace.hits),
+            (Stage::Sweep, Some(hit)) => sweep(&mut munger, hit),
+            (Stage::Spread(seed), _) => spread(&mut munger, &own, &trace.hits, &mut seed.rng()),
         }
         match munger.uncovered {
             Uncovered::Surveyed(surveyed) => surveyed,
             Uncovered::MungedHere => Vec::new(),
         }
     }
+}
+
+/// A length's limits are sought with resizing, since they are otherwise those of this one stream.
+fn visit(munger: &mut Munger, hit: Hit, hits: &[Hit]) {
+    let mut search = Search::new(munger, hit);
+    let coded = search.coded_values();
+    let values = values::telling_among(&hit, &coded);
+    search.try_values(values.clone());
+    if search.resize_from_now(hits) {
+        search.try_values(values);
+    }
+    search.find_limits();
+}
+
+fn sweep(munger: &mut Munger, hit: Hit) {
+    let quota = munger.tester.quota;
+    let mut search = Search::new(munger, hit);
+    let values = [values::telling(&hit), search.coded_values(), values::sweeping(&hit)].concat();
+    let values = values::distinct(&hit, values);
+    search.try_values(values.into_iter().take((quota - quota / BISECTION_DIVISOR) as usize));
+    search.find_limits();
 }
 
 /// Faults gather at the ends of buffers, so the first and last hits get more than their share.
@@ -138,103 +196,27 @@ pub(super) fn random_hit(hits: &[Hit], rng: &mut Rng) -> Option<Hit> {
     .copied()
 }
 
-fn spread(munger: &mut Munger, hits: &[Hit], rng: &mut Rng) {
+fn spread(munger: &mut Munger, own: &[Hit], hits: &[Hit], rng: &mut Rng) {
     let mut visited = Vec::new();
     for _ in 0..SPREAD_CASES {
-        let Some(hit) = random_hit(hits, rng).filter(|_| munger.tester.has_quota()) else { return };
+        let Some(hit) = random_hit(own, rng).filter(|_| munger.tester.has_quota()) else { return };
         if visited.contains(&hit.index) {
             continue;
         }
         visited.push(hit.index);
         let mut search = Search::new(munger, hit);
-        let coded = search.munger.coded_values(&search.munger.untouched(), &mut search.field);
+        let coded = search.coded_values();
         let mut chosen: Vec<u128> = coded.choose_multiple(rng, 10).copied().collect();
         chosen.extend(values::telling(&hit));
         if coded.is_empty() && !hit.point.is_checksum() {
             chosen.extend((0..10).map(|_| values::random(&hit, rng)));
         }
+        if rng.random() {
+            search.resize_from_now(hits);
+        }
+        search.try_values(values::distinct(&hit, chosen));
         if rng.random_ratio(1, 3) {
-            search.try_values_and_limits(values::distinct(&hit, chosen));
-        } else {
-            search.try_values(values::distinct(&hit, chosen));
+            search.find_limits();
         }
-    }
-}
-
-/// The values tried at one hit.
-struct Search<'s, 'm, 'a> {
-    munger: &'s mut Munger<'m, 'a>,
-    field: Field,
-    responses: BTreeMap<u128, Response>,
-}
-
-impl<'s, 'm, 'a> Search<'s, 'm, 'a> {
-    fn new(munger: &'s mut Munger<'m, 'a>, hit: Hit) -> Self {
-        let field = munger.locate(&munger.untouched(), hit);
-        Self { munger, field, responses: BTreeMap::from([(hit.value, Response::Accepts)]) }
-    }
-
-    fn try_value(&mut self, value: u128) -> Option<Response> {
-        let response = self.munger.try_value(&mut self.field, value)?;
-        self.responses.insert(value, response);
-        Some(response)
-    }
-
-    fn try_values(&mut self, values: Vec<u128>) {
-        for value in values {
-            self.try_value(value);
-        }
-    }
-
-    fn try_values_and_limits(&mut self, values: Vec<u128>) {
-        self.try_values(values);
-        self.find_limits();
-    }
-
-    fn sweep(&mut self) {
-        let hit = self.field.hit;
-        let coded = self.munger.coded_values(&self.munger.untouched(), &mut self.field);
-        let mut values =
-            values::distinct(&hit, [values::telling(&hit), coded, values::sweeping(&hit)].concat());
-        let quota = self.munger.tester.quota;
-        values.truncate((quota - quota / BISECTION_DIVISOR) as usize);
-        self.try_values_and_limits(values);
-    }
-
-    /// Between two values that a decoder takes differently lies a limit, where an off-by-one would
-    /// sit. A rejection that comes at once is the surest sign of a check, so those go first.
-    fn find_limits(&mut self) {
-        if self.field.hit.point.is_checksum() {
-            return;
-        }
-        let tried: Vec<(u128, Response)> =
-            self.responses.iter().map(|(value, response)| (*value, *response)).collect();
-        let mut gaps: Vec<_> =
-            tried.array_windows().filter(|[low, high]| low.1 != high.1).collect();
-        gaps.sort_by_key(|ends| {
-            ends.iter().all(|(_, response)| {
-                !matches!(response, Response::RejectsAtOnce(_) | Response::Fails)
-            })
-        });
-        for [low, high] in gaps {
-            self.bisect(*low, *high);
-        }
-    }
-
-    fn bisect(&mut self, low: (u128, Response), high: (u128, Response)) {
-        if low.1 == high.1 || high.0 - low.0 < 2 {
-            return;
-        }
-        // Limits are usually small, so a wide gap is halved in its exponent first.
-        let (low_bits, high_bits) = (low.0.checked_ilog2().unwrap_or(0), high.0.ilog2());
-        let value = if high_bits > low_bits + 1 {
-            1 << low_bits.midpoint(high_bits + 1)
-        } else {
-            low.0.midpoint(high.0)
-        };
-        let value = value.clamp(low.0 + 1, high.0 - 1);
-        let Some(response) = self.try_value(value) else { return };
-        self.bisect((value, response), high);
-        self.bisect(low, (value, response));
     }
 }

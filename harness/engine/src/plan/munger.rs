@@ -6,11 +6,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::survey::{Guide, Specimen, Surveyed, decoder_guides};
-use super::values;
+use super::survey::{Guide, Specimen};
+use super::uncover::Uncovered;
 use crate::case::{Cause, Change, Draft, Expect};
-use crate::field::{Field, Patience, Repair};
-use crate::judge::gist;
+use crate::field::{Field, Patience, Repair, Span};
+use crate::judge::{Depth, gist};
 use crate::run::{Outcome, Run};
 use crate::samples::Origin;
 use crate::target::DecoderId;
@@ -30,14 +30,6 @@ pub(super) struct Aim {
     pub known: Arc<[PointId]>,
 }
 
-/// What becomes of a stream that uncovers a point.
-pub(super) enum Uncovered {
-    /// It goes back to the pool.
-    Surveyed(Vec<Surveyed>),
-    /// The pool is closed, so the point gets its first munges on the spot.
-    MungedHere,
-}
-
 /// Tells apart the ways in which a decoder takes a munge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Response {
@@ -49,7 +41,7 @@ pub(super) enum Response {
 
 /// The specimen with some munges made.
 pub(super) struct Munged {
-    munges: Vec<(Hit, u128)>,
+    pub munges: Vec<(Hit, u128)>,
     /// Missing once a munge could not be written back.
     draft: Option<Draft>,
     /// Of the draft, with checksums waived.
@@ -58,9 +50,9 @@ pub(super) struct Munged {
 
 pub(super) struct Munger<'m, 'a> {
     pub tester: &'m mut Tester<'a>,
-    specimen: &'m Specimen,
-    guide: Guide,
-    known: Vec<PointId>,
+    pub specimen: &'m Specimen,
+    pub guide: Guide,
+    pub known: Vec<PointId>,
     pub uncovered: Uncovered,
     pub patience: Patience,
 }
@@ -87,7 +79,7 @@ impl<'m, 'a> Munger<'m, 'a> {
         }
     }
 
-    fn injections(&self, munged: &Munged) -> Vec<Injection> {
+    pub(super) fn injections(&self, munged: &Munged) -> Vec<Injection> {
         let own = munged.munges.iter().map(|(hit, value)| hit.injection(*value));
         self.specimen.injections.iter().cloned().chain(own).collect()
     }
@@ -155,12 +147,24 @@ impl<'m, 'a> Munger<'m, 'a> {
         Munged { munges, draft: None, run: None }
     }
 
-    pub(super) fn try_value(&mut self, field: &mut Field, value: u128) -> Option<Response> {
-        if !self.tester.has_quota() {
-            return None;
-        }
-        let munged = self.extend(&self.untouched(), field, value);
-        self.test(munged)
+    /// Like [`extend`](Self::extend), with the bytes that the field counts resized to fit.
+    pub(super) fn resize(
+        &mut self,
+        base: &Munged,
+        field: &mut Field,
+        span: Span,
+        value: u128,
+    ) -> Option<Munged> {
+        let mut draft = base.draft.clone()?;
+        draft.apply(Change::stomp(span.resizing(value)?));
+        let resized = Munged { munges: base.munges.clone(), draft: Some(draft), run: None };
+        Some(self.extend(&resized, field, value)).filter(|munged| munged.draft.is_some())
+    }
+
+    /// `hits` are those of the untouched specimen.
+    pub(super) fn span(&mut self, field: &Field, hits: &[Hit]) -> Option<Span> {
+        let Guide::Decoder(id) = self.guide else { return None };
+        field.span(&mut self.tester.prober(id), &self.specimen.stream, hits)
     }
 
     /// Runs the munges as one case, if the quota allows.
@@ -196,10 +200,11 @@ impl<'m, 'a> Munger<'m, 'a> {
 
     fn look_at(&self, run: &Run, munged: &Munged) -> Sight {
         let last_index = munged.munges.iter().map(|(hit, _)| hit.index).max().unwrap_or(0);
+        // Two more hits allow for a field whose check waits for its extra bits.
+        let ends_at_once = !run.was_fatal && run.trace.hit_count <= last_index + 3;
         let response = match &run.outcome {
             Outcome::Accepted(_) => Response::Accepts,
-            // Two more hits allow for a field whose check waits for its extra bits.
-            Outcome::Rejected(error) if run.trace.hit_count <= last_index + 3 => {
+            Outcome::Rejected(error) if ends_at_once => {
                 Response::RejectsAtOnce(xxh3_64(gist(error).as_bytes()))
             }
             Outcome::Rejected(error) => Response::RejectsLater(xxh3_64(gist(error).as_bytes())),
@@ -208,7 +213,7 @@ impl<'m, 'a> Munger<'m, 'a> {
         let mut points = run.trace.points.iter().map(|(point, _)| point);
         let has_unknown_point = points
             .any(|point| !self.known.contains(&point.id) && point.belongs_to(self.tester.target()));
-        Sight { response, has_unknown_point }
+        Sight { response, ends_at_once, has_unknown_point }
     }
 
     fn test_written(
@@ -224,7 +229,9 @@ impl<'m, 'a> Munger<'m, 'a> {
         let repair = self.tester.prober(id).repair(&mut draft, Some(run), munged_checksum);
         let wrong = munged_checksum.filter(|_| repair == Repair::AllButSpared);
         let expect = wrong.map_or(Expect::Nothing, expect_rejection);
-        let fate = self.tester.test(&draft, &self.specimen.origin, &expect);
+        let mut judged = self.tester.examine(&draft, &self.specimen.origin, &expect, Depth::Search);
+        judged.findings.iter_mut().for_each(|finding| finding.is_direct = sight.ends_at_once);
+        let fate = self.tester.record(judged);
         if repair == Repair::Incomplete
             && fate != Fate::Failed
             && !self.tester.target().has_foreign_decoder()
@@ -278,13 +285,10 @@ impl<'m, 'a> Munger<'m, 'a> {
     fn test_encoded(&mut self, munged: &Munged) -> Tested {
         let run =
             self.specimen.trace_with(self.tester, self.guide, &self.injections(munged), Keep::None);
-        let has_unknown_point = self.look_at(&run, munged).has_unknown_point;
+        let sight = self.look_at(&run, munged);
         let Outcome::Accepted(stream) = run.outcome else {
-            return (
-                Fate::Rejected,
-                Sight { response: Response::Fails, has_unknown_point: false },
-                None,
-            );
+            let sight = Sight { response: Response::Fails, has_unknown_point: false, ..sight };
+            return (Fate::Rejected, sight, None);
         };
         let note = |(hit, value): &(Hit, u128)| Change {
             cause: Cause::EncoderMunge { from: hit.value, to: hit.injection(*value) },
@@ -300,70 +304,13 @@ impl<'m, 'a> Munger<'m, 'a> {
             &Origin::Derived(self.specimen.origin.to_string()),
             &Expect::Nothing,
         );
-        (fate, Sight { response, has_unknown_point }, Some(draft.stream))
-    }
-
-    fn uncover(&mut self, munged: &Munged, stream: Option<Vec<u8>>) {
-        let munges: Vec<String> =
-            munged.munges.iter().map(|(hit, value)| hit.injection(*value).to_string()).collect();
-        let specimen = match stream {
-            Some(stream) => Specimen::of_stream(
-                Origin::Derived(format!("{}, with {}", self.specimen.origin, munges.join(" and "))),
-                stream.into(),
-            ),
-            None => Specimen { injections: self.injections(munged), ..self.specimen.clone() },
-        };
-        match &mut self.uncovered {
-            Uncovered::Surveyed(found) => {
-                let guides: Vec<Guide> = if specimen.injections.is_empty() {
-                    decoder_guides(self.tester).collect()
-                } else {
-                    vec![self.guide]
-                };
-                let surveyed = specimen.survey(self.tester, guides.into_iter());
-                self.known.extend(
-                    surveyed.reach.iter().flat_map(|(_, points)| points).map(|(key, _)| key.id()),
-                );
-                found.push(surveyed);
-            }
-            Uncovered::MungedHere => {
-                let known = std::mem::take(&mut self.known);
-                let uncovered = Uncovered::MungedHere;
-                let mut inner =
-                    Munger { tester: self.tester, specimen: &specimen, known, uncovered, ..*self };
-                inner.munge_unknown_points();
-                self.known = inner.known;
-            }
-        }
-    }
-
-    fn munge_unknown_points(&mut self) {
-        let untouched = self.untouched();
-        let trace = self.trace(&untouched);
-        let unknown = trace.points.iter().filter(|(point, _)| !self.known.contains(&point.id));
-        let first_hits: Vec<(Hit, u64)> = unknown
-            .filter_map(|(point, usage)| Some((trace.hits_of(point.id).next()?, usage.hits)))
-            .collect();
-        self.known.extend(first_hits.iter().map(|(hit, _)| hit.point.id));
-        for (hit, hits) in first_hits {
-            if !self.tester.has_quota() {
-                return;
-            }
-            let mut field = self.locate(&untouched, hit);
-            if values::telling(&hit)
-                .into_iter()
-                .filter_map(|value| self.try_value(&mut field, value))
-                .count()
-                > 0
-            {
-                self.tester.tally.point(&hit.point.key).hits = hits;
-            }
-        }
+        (fate, Sight { response, ..sight }, Some(draft.stream))
     }
 }
 
 struct Sight {
     response: Response,
+    ends_at_once: bool,
     has_unknown_point: bool,
 }
 

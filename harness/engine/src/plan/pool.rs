@@ -7,18 +7,22 @@ use rand::seq::IndexedRandom;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::munger::Aim;
+use super::situation::Circumstance;
 use super::survey::{Guide, Specimen, Surveyed};
 use crate::seed::Rng;
 use crate::trace::{PointId, PointKey, Usage};
 
-/// Past these, a stream joins only if it reaches a new point.
+/// Past these, a stream joins only if it reaches a new point or situation.
 const MAX_SPECIMENS: usize = 400;
 const MAX_TOTAL_BYTES: usize = 32 << 20;
 /// Up to this cost, the overhead of a case outweighs its decoding.
 const CHEAP: u64 = 2048;
+/// In a shorter stream, a munged header has next to nothing to act on.
+const ROOMY_BYTES: u64 = 40;
 /// Keeps a unit to some milliseconds, which bounds the work that a crash repeats.
 const UNIT_COST: u64 = 1 << 20;
 
+#[derive(Clone)]
 pub(super) struct Entry {
     pub specimen: Specimen,
     pub is_valid: bool,
@@ -35,6 +39,14 @@ pub(super) struct Host {
     pub guide: Guide,
 }
 
+/// A hit that stands for one situation of its point.
+#[derive(Clone, Copy)]
+pub(super) struct Spot {
+    pub host: Host,
+    pub hit_index: u64,
+}
+
+#[derive(Clone)]
 pub(crate) struct Reached {
     pub key: PointKey,
     pub hits: u64,
@@ -42,9 +54,18 @@ pub(crate) struct Reached {
     pub(super) width_bits: u32,
     /// The best comes first, and never changes.
     pub(super) hosts: Vec<Host>,
+    pub(super) spots: Vec<Spot>,
+    /// Its first hit had a whole sweep while the pool was being filled.
+    pub(super) is_swept: bool,
 }
 
-#[derive(Default)]
+impl Reached {
+    pub(super) fn is_checksum(&self) -> bool {
+        self.key.site().is_checksum
+    }
+}
+
+#[derive(Clone, Default)]
 pub(crate) struct Pool {
     pub(super) entries: Vec<Entry>,
     pub points: Vec<Reached>,
@@ -52,11 +73,7 @@ pub(crate) struct Pool {
     known: Arc<[PointId]>,
     stream_hashes: HashSet<u64>,
     total_bytes: usize,
-    /// The points known once the small streams had been explored.
-    pub(super) early: Option<Arc<[PointId]>>,
-    /// How many points, from the first, have had their first hit swept.
-    pub(super) swept_count: usize,
-    pub(super) is_closed: bool,
+    circumstances: HashSet<Circumstance>,
 }
 
 impl Entry {
@@ -76,15 +93,6 @@ impl Pool {
         self.entries.is_empty()
     }
 
-    /// Whether the small streams have been explored.
-    pub(crate) fn has_started(&self) -> bool {
-        self.early.is_some()
-    }
-
-    pub(super) fn known(&self) -> Arc<[PointId]> {
-        self.known.clone()
-    }
-
     pub(super) fn entry(&self, host: Host) -> &Entry {
         &self.entries[host.entry]
     }
@@ -94,7 +102,7 @@ impl Pool {
             specimen: self.entry(host).specimen.clone(),
             guide: host.guide,
             point: point.key.id(),
-            known: self.known(),
+            known: self.known.clone(),
         }
     }
 
@@ -115,7 +123,9 @@ impl Pool {
     }
 
     /// Takes one round of surveys, in a fixed order.
-    pub(super) fn adopt(&mut self, round: Vec<Surveyed>) {
+    pub(super) fn adopt(&mut self, mut round: Vec<Surveyed>) {
+        // A situation belongs to the first stream that has it.
+        round.sort_by_key(|surveyed| (!surveyed.is_valid, surveyed.cost.max(ROOMY_BYTES)));
         let first_new_point = self.points.len();
         let mut best: HashMap<usize, (usize, Merit)> = HashMap::new();
         for surveyed in round {
@@ -124,7 +134,10 @@ impl Pool {
             let has_room = self.entries.len() < MAX_SPECIMENS
                 && self.total_bytes + surveyed.specimen.stream.len() <= MAX_TOTAL_BYTES;
             let is_distinct = self.stream_hashes.insert(xxh3_64(&surveyed.specimen.stream));
-            if has_new_point || (has_room && is_distinct) {
+            let mut circumstances =
+                surveyed.situations.iter().flat_map(|(_, new)| new.circumstances);
+            let is_novel = circumstances.any(|new| !self.circumstances.contains(&new));
+            if has_new_point || is_novel || (has_room && is_distinct) {
                 self.add(surveyed, &mut best);
             }
         }
@@ -143,7 +156,7 @@ impl Pool {
 
     fn add(
         &mut self,
-        Surveyed { specimen, is_valid, cost, reach }: Surveyed,
+        Surveyed { specimen, is_valid, cost, reach, situations }: Surveyed,
         best: &mut HashMap<usize, (usize, Merit)>,
     ) {
         let entry = self.entries.len();
@@ -158,6 +171,8 @@ impl Pool {
                     hits: 0,
                     width_bits: 0,
                     hosts: Vec::new(),
+                    spots: Vec::new(),
+                    is_swept: false,
                 });
                 self.points.len() - 1
             });
@@ -169,12 +184,21 @@ impl Pool {
                 is_valid,
                 is_cheap: cost <= CHEAP,
                 hits: if cost <= CHEAP { hits.min(8) } else { 0 },
+                is_roomy: specimen.stream.len() as u64 >= ROOMY_BYTES,
                 thrift: std::cmp::Reverse(cost),
             };
             if best.get(&index).is_none_or(|(_, best)| merit > *best) {
                 best.insert(index, (point.hosts.len(), merit));
             }
             point.hosts.push(Host { entry, guide });
+        }
+        for (guide, situation) in situations {
+            if let Some(&index) = self.indices.get(&situation.point)
+                && situation.is_new_to(&mut self.circumstances)
+            {
+                let spot = Spot { host: Host { entry, guide }, hit_index: situation.hit_index };
+                self.points[index].spots.push(spot);
+            }
         }
         self.total_bytes += specimen.stream.len();
         let reach = reach
@@ -197,5 +221,6 @@ struct Merit {
     is_valid: bool,
     is_cheap: bool,
     hits: u64,
+    is_roomy: bool,
     thrift: std::cmp::Reverse<u64>,
 }

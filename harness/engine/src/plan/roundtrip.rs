@@ -5,7 +5,7 @@ use std::iter::Peekable;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Material, Next, Pool, Sequence, Unit, Work};
+use super::{Material, Pool, Sequence, Unit, Work};
 use crate::case::{Action, Case, Expect};
 use crate::error::Result;
 use crate::judge::Depth;
@@ -70,7 +70,7 @@ impl<'a> Trips<'a> {
 }
 
 impl Sequence for Trips<'_> {
-    fn next(&mut self, _: &Pool) -> Next {
+    fn next(&mut self, _: &Pool) -> Option<Unit> {
         let (mut trips, mut total_bytes) = (Vec::new(), 0);
         while let Some(trip) = self.0.next_if(|trip| {
             trips.is_empty()
@@ -79,11 +79,8 @@ impl Sequence for Trips<'_> {
             total_bytes += trip.sample.len_bytes();
             trips.push(trip);
         }
-        if trips.is_empty() {
-            Next::Done
-        } else {
-            Next::Unit(Unit { quota: trips.len() as u64, work: Work::Roundtrip(Batch(trips)) })
-        }
+        let quota = Some(trips.len() as u64).filter(|count| *count > 0)?;
+        Some(Unit { work: Work::Roundtrip(Batch(trips)), quota })
     }
 }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::pool::Entry;
 use super::survey::Specimen;
-use super::{Next, Pool, Sequence, Unit, Work};
+use super::{Pool, Sequence, Unit, Work};
 use crate::case::{Change, Draft, Edit, Expect};
 use crate::seed::{Rng, Seed};
 use crate::tester::Tester;
@@ -28,19 +28,13 @@ impl Stomps {
 }
 
 impl Sequence for Stomps {
-    fn next(&mut self, pool: &Pool) -> Next {
-        if !pool.is_closed {
-            return Next::Wait;
-        }
+    fn next(&mut self, pool: &Pool) -> Option<Unit> {
         self.turn += 1;
         let seed = self.seed.nth(self.turn);
-        match pool.entries.choose_weighted(&mut seed.named("specimen").rng(), Entry::weight) {
-            Ok(entry) => Next::Unit(Unit {
-                quota: entry.unit_cases(UNIT_CASES),
-                work: Work::Stomp(Batch { specimen: entry.specimen.clone(), seed }),
-            }),
-            Err(_) => Next::Done,
-        }
+        let rng = &mut seed.named("specimen").rng();
+        let entry = pool.entries.choose_weighted(rng, Entry::weight).ok()?;
+        let work = Work::Stomp(Batch { specimen: entry.specimen.clone(), seed });
+        Some(Unit { work, quota: entry.unit_cases(UNIT_CASES) })
     }
 }
 

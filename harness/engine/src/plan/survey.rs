@@ -1,7 +1,10 @@
 //! Tracing a stream with every decoder, to learn which points it reaches.
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
 
+use super::situation::{Situation, situations};
 use crate::case::{Action, Bytes, Case, Draft, Expect};
 use crate::error::Result;
 use crate::judge::Depth;
@@ -10,6 +13,9 @@ use crate::samples::Origin;
 use crate::target::{DecoderId, EncoderId};
 use crate::tester::Tester;
 use crate::trace::{Injection, Keep, PointKey, Probe, Trace, Usage};
+
+/// In a longer stream, a visit costs too much.
+const MAX_SITUATED_BYTES: usize = 4096;
 
 /// The function whose points are munged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -37,6 +43,7 @@ pub(crate) struct Surveyed {
     pub cost: u64,
     /// The target's own points.
     pub reach: Vec<(Guide, Vec<(PointKey, Usage)>)>,
+    pub situations: Vec<(Guide, Situation)>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -80,8 +87,12 @@ impl Specimen {
         guides: impl Iterator<Item = Guide>,
     ) -> Surveyed {
         let (mut is_valid, mut cost, mut reach) = (false, 0, Vec::new());
+        let (mut situated, mut seen) = (Vec::new(), HashSet::new());
+        let keep = if self.stream.len() <= MAX_SITUATED_BYTES { Keep::Some } else { Keep::None };
         for guide in guides {
-            let run = self.trace(tester, guide, Keep::None);
+            let run = self.trace(tester, guide, keep);
+            let found = situations(&run.trace.hits).into_iter();
+            situated.extend(found.filter(|new| new.is_new_to(&mut seen)).map(|new| (guide, new)));
             let output_bytes = match &run.outcome {
                 Outcome::Accepted(decoded) => decoded.bytes.len(),
                 _ => 0,
@@ -100,7 +111,7 @@ impl Specimen {
                 break;
             }
         }
-        Surveyed { specimen: self, is_valid, cost, reach }
+        Surveyed { specimen: self, is_valid, cost, reach, situations: situated }
     }
 }
 

@@ -1,12 +1,11 @@
 //! The `truncate` plan: every prefix of a small stream, and a spread of a large one's.
 
-use std::collections::VecDeque;
+use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::pool::Entry;
 use super::survey::Specimen;
-use super::{Next, Pool, Sequence, Unit, Work};
+use super::{Pool, Sequence, Unit, Work};
 use crate::case::{Change, Draft, Edit, Expect};
 use crate::tester::Tester;
 
@@ -17,10 +16,11 @@ const CUTS_PER_REGION: usize = 24;
 
 #[derive(Default)]
 pub(super) struct Cuts {
-    /// Indices into the pool, once it has closed.
-    order: Option<VecDeque<usize>>,
-    /// Of the stream in front.
-    done_count: usize,
+    /// Indices into the pool.
+    begun: HashSet<usize>,
+    /// The stream being cut, and the lengths that it has yet to be cut to.
+    current: usize,
+    lengths: Vec<usize>,
 }
 
 fn prefix_lengths(stream_len: usize) -> Vec<usize> {
@@ -35,37 +35,26 @@ fn prefix_lengths(stream_len: usize) -> Vec<usize> {
         .collect()
 }
 
-/// The hosts go first, since between them they reach every point.
-fn order(entries: &[Entry]) -> VecDeque<usize> {
-    let mut order: Vec<usize> =
-        (0..entries.len()).filter(|&index| entries[index].specimen.injections.is_empty()).collect();
-    order.sort_by_key(|&index| {
-        (!entries[index].is_host, !entries[index].is_valid, entries[index].cost)
-    });
-    order.into()
-}
-
 impl Sequence for Cuts {
-    fn next(&mut self, pool: &Pool) -> Next {
-        if !pool.is_closed {
-            return Next::Wait;
+    fn next(&mut self, pool: &Pool) -> Option<Unit> {
+        while self.lengths.is_empty() {
+            let entries = pool.entries.iter().enumerate();
+            // The hosts go first, since between them they reach every point.
+            let (index, entry) = entries
+                .filter(|(index, entry)| {
+                    !self.begun.contains(index) && entry.specimen.injections.is_empty()
+                })
+                .min_by_key(|(_, entry)| (!entry.is_host, !entry.is_valid, entry.cost))?;
+            self.begun.insert(index);
+            (self.current, self.lengths) = (index, prefix_lengths(entry.specimen.stream.len()));
         }
-        let order = self.order.get_or_insert_with(|| order(&pool.entries));
-        while let Some(entry) = order.front().map(|&index| &pool.entries[index]) {
-            let lengths =
-                prefix_lengths(entry.specimen.stream.len()).into_iter().skip(self.done_count);
-            let lengths: Vec<usize> = lengths.take(entry.unit_cases(UNIT_CASES) as usize).collect();
-            if !lengths.is_empty() {
-                self.done_count += lengths.len();
-                return Next::Unit(Unit {
-                    quota: lengths.len() as u64,
-                    work: Work::Truncate(Batch { specimen: entry.specimen.clone(), lengths }),
-                });
-            }
-            order.pop_front();
-            self.done_count = 0;
-        }
-        Next::Done
+        let entry = &pool.entries[self.current];
+        let quota = entry.unit_cases(UNIT_CASES).min(self.lengths.len() as u64);
+        let lengths = self.lengths.drain(..quota as usize).collect();
+        Some(Unit {
+            work: Work::Truncate(Batch { specimen: entry.specimen.clone(), lengths }),
+            quota,
+        })
     }
 }
 

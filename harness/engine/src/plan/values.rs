@@ -18,6 +18,16 @@ pub(super) fn telling(hit: &Hit) -> Vec<u128> {
     distinct(hit, [0, u128::MAX, hit.value.wrapping_add(1), hit.value.wrapping_sub(1), 1, 2])
 }
 
+/// A prefix code seldom has the telling values, but its own ends serve as well.
+pub(super) fn telling_among(hit: &Hit, coded: &[u128]) -> Vec<u128> {
+    match coded.first().zip(coded.last()) {
+        Some((lowest, highest)) => {
+            distinct(hit, [*lowest, *highest].into_iter().chain(telling(hit).into_iter().take(4)))
+        }
+        None => telling(hit),
+    }
+}
+
 /// Every value of a narrow field. For a wide one: each bit flipped, the edges of each power of two,
 /// and small numbers. A checksum gets only the flips, which show a comparison that skips some bits.
 pub(super) fn sweeping(hit: &Hit) -> Vec<u128> {

@@ -6,12 +6,14 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::case::{Action, Case, CaseLine, Cause, Input};
+use crate::case::{Action, Case, CaseLine, Cause, Change, Edit, Input};
 use crate::judge::{Kind, Oracle};
 use crate::plan::Plan;
+use crate::samples::Origin;
 use crate::triage::{Finding, INPUTS_FOLDER};
 
 const HEX_ROW_BYTES: usize = 16;
+const MAX_SMALL_INPUT_BYTES: u64 = 2048;
 const MAX_HEX_ROWS: usize = 32;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -74,6 +76,9 @@ pub(crate) struct HexRow {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Rank {
     pub injected: bool,
+    /// Lowest for a single munge, in a small stream, that decoding stops at.
+    #[serde(default)]
+    pub obscurity: u32,
     pub input_bytes: u64,
     /// Missing while the pool was being filled, and outside a run.
     pub plan: Option<Plan>,
@@ -101,8 +106,23 @@ impl ReplayCommand {
 }
 
 impl Rank {
-    pub(crate) fn new(case: &Case, plan: Option<Plan>, unit: u64) -> Self {
-        Self { injected: case.is_injected(), input_bytes: case.input.len() as u64, plan, unit }
+    pub(crate) fn new(finding: &Finding, plan: Option<Plan>, unit: u64) -> Self {
+        let Finding { case, is_direct, .. } = finding;
+        let (injected, input_bytes) = (case.is_injected(), case.input.len() as u64);
+        let obscurity = |change: &Change| match change.cause {
+            Cause::Repair { .. } => 0,
+            Cause::Munge { .. } | Cause::EncoderMunge { .. } if *is_direct => 1,
+            Cause::Munge { .. } | Cause::EncoderMunge { .. } => 2,
+            Cause::Stomp => 3,
+        };
+        // A stream that fails as it comes says nothing of which field matters.
+        let base = match case.origin {
+            Origin::Generated(_) | Origin::Derived(_) if case.changes().is_empty() => 3,
+            _ => 0,
+        };
+        let large = if input_bytes > MAX_SMALL_INPUT_BYTES { 4 } else { 0 };
+        let obscurity = base + large + case.changes().iter().map(obscurity).sum::<u32>();
+        Self { injected, obscurity, input_bytes, plan, unit }
     }
 }
 
@@ -138,7 +158,7 @@ impl FindingReport {
             steps,
             rust,
             reason: None,
-            rank: Rank::new(case, None, 0),
+            rank: Rank::new(finding, None, 0),
         }
     }
 }
@@ -158,15 +178,15 @@ fn steps(case: &Case) -> (Vec<StepReport>, Vec<String>) {
         }
         Action::Decode { .. } => Default::default(),
     };
-    let mut stream_len = case.input.len();
+    let mut stream = case.input.to_vec();
     for change in case.changes() {
         let mut step = StepReport {
             repair: matches!(change.cause, Cause::Repair { .. }),
             ..plain_step(change.to_string())
         };
-        for edit in &change.edits {
-            rust.extend(edit.to_rust(stream_len));
-            let (old, new_len) = edit.footprint(stream_len);
+        for edit in &Edit::joined(&change.edits, &stream) {
+            rust.extend(edit.to_rust(stream.len()));
+            let (old, new_len) = edit.footprint(stream.len());
             let moved = |offset: usize| {
                 if offset >= old.end && offset > old.start {
                     offset - old.len() + new_len
@@ -178,7 +198,7 @@ fn steps(case: &Case) -> (Vec<StepReport>, Vec<String>) {
                 *range = moved(range.start)..moved(range.end);
             }
             step.ranges.push(old.start..old.start + new_len);
-            stream_len = stream_len - old.len() + new_len;
+            edit.apply(&mut stream);
         }
         steps.push(step);
     }

@@ -2,8 +2,6 @@
 
 mod tally;
 
-use std::collections::HashSet;
-
 pub(crate) use tally::{PointCounts, Tally};
 
 use crate::case::{Action, Bytes, Case, Change, Draft, Edit, Expect};
@@ -11,11 +9,12 @@ use crate::error::Result;
 use crate::field::{Notes, Prober};
 use crate::job::Judged;
 use crate::judge::{Depth, Kind, Mark, Violation, judge_encoding, judge_stream};
+use crate::report::Rank;
 use crate::run::{Executor, Outcome, Run, Setup};
 use crate::samples::Origin;
 use crate::target::{DecoderId, EncoderId, Target};
 use crate::trace::{Injection, Probe};
-use crate::triage::Finding;
+use crate::triage::{Finding, Ledger, Offer};
 
 pub(crate) struct Tester<'a> {
     pub executor: Executor<'a>,
@@ -23,8 +22,8 @@ pub(crate) struct Tester<'a> {
     pub quota: u64,
     pub notes: Notes,
     on_found: &'a mut dyn FnMut(Finding),
-    /// Signatures, each with whether its case was injected.
-    announced: HashSet<(String, bool)>,
+    /// By signature.
+    announced: Ledger,
 }
 
 /// How a case ended, for the counts.
@@ -43,7 +42,7 @@ impl<'a> Tester<'a> {
             quota: u64::MAX,
             notes: Notes::default(),
             on_found,
-            announced: HashSet::new(),
+            announced: Ledger::default(),
         }
     }
 
@@ -111,7 +110,7 @@ impl<'a> Tester<'a> {
             (None, _) => Fate::Rejected,
         };
         for finding in judged.findings {
-            if self.announced.insert((finding.violation.signature(), finding.case.is_injected())) {
+            if self.announced.offer(Rank::new(&finding, None, 0), &finding) != Offer::Outranked {
                 (self.on_found)(finding);
             }
         }
@@ -140,8 +139,8 @@ impl<'a> Tester<'a> {
             };
         let verdict = judge_stream(&mut self.executor, &draft.stream, expect, depth);
         let mut findings = findings_of(draft, expect, verdict.violations());
-        // A decoder that lacks a check computes its checksum over garbage, and so rejects the
-        // stream after all. Only a stream repaired to suit that decoder shows the missing check.
+        // A decoder that gets further than another stops at its checksum, and so rejects the stream
+        // after all. Only a stream repaired to suit it shows that the two differ.
         for decoder in verdict.stopped_by_checksum {
             if findings.is_empty() {
                 let mut suited = draft.clone();

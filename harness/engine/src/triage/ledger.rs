@@ -11,15 +11,24 @@ pub(crate) struct Ledger {
     pub entries: BTreeMap<String, (Rank, Finding)>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Offer {
+    /// A new signature, or its first real file.
+    News,
+    Better,
+    Outranked,
+}
+
 impl Ledger {
-    /// Keeps the occurrence of the lowest rank, so the order of arrival does not matter. Returns
-    /// whether this is news: a new signature, or its first real file.
-    pub(crate) fn offer(&mut self, rank: Rank, finding: &Finding) -> bool {
+    /// Keeps the occurrence of the lowest rank, so the order of arrival does not matter.
+    pub(crate) fn offer(&mut self, rank: Rank, finding: &Finding) -> Offer {
         let signature = finding.violation.signature();
-        let held = self.entries.get(&signature).map(|(held, _)| *held);
-        if held.is_none_or(|held| rank < held) {
-            self.entries.insert(signature, (rank, finding.clone()));
-        }
-        held.is_none_or(|held| held.injected && !rank.injected)
+        let offer = match self.entries.get(&signature) {
+            Some((held, _)) if *held <= rank => return Offer::Outranked,
+            Some((held, _)) if held.injected == rank.injected => Offer::Better,
+            _ => Offer::News,
+        };
+        self.entries.insert(signature, (rank, finding.clone()));
+        offer
     }
 }

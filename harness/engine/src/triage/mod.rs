@@ -7,7 +7,7 @@ mod minimize;
 
 pub(crate) use allow::Allowances;
 pub(crate) use archive::{Archive, INPUTS_FOLDER};
-pub(crate) use ledger::Ledger;
+pub(crate) use ledger::{Ledger, Offer};
 pub(crate) use minimize::{Effort, minimize};
 use serde::{Deserialize, Serialize};
 
@@ -20,11 +20,13 @@ pub(crate) struct Finding {
     pub case: Case,
     /// What the encoder wrote, for a case that starts from plain data.
     pub stream: Option<Bytes>,
+    /// Decoding ended just after the munged field, so that field is likely to be the cause.
+    pub is_direct: bool,
 }
 
 impl Finding {
     pub(crate) fn new(violation: Violation, case: Case) -> Self {
-        Self { violation, case, stream: None }
+        Self { violation, case, stream: None, is_direct: false }
     }
 
     /// The file that fails an ordinary build, if there is one.
