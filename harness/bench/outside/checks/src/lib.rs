@@ -1,0 +1,74 @@
+//! What a careful author would assert in a fuzz target. A failed check panics.
+//!
+//! The rivals and the proofs of reachability use these, and nothing of bitstomp's engine.
+
+mod formats;
+mod inflater;
+
+use bitstomp_codec::Level;
+pub use formats::Format;
+
+/// Low enough that no stream can slow a fuzzer for long.
+pub const LIMIT_BYTES: usize = 1 << 20;
+pub const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Best];
+/// How much input a streaming decoder gets at a time.
+pub const PIECES_BYTES: [usize; 3] = [1, 3, 17];
+
+/// Hands out buffers, an overrun of which is noticed.
+pub trait Buffers {
+    /// `len_bytes` is at most twice `LIMIT_BYTES`.
+    fn take(&mut self, len_bytes: usize) -> &mut [u8];
+}
+
+/// Every decoder must agree with the reference, in a buffer that is dirty, exact or too short.
+pub fn differential(format: &Format, stream: &[u8], piece_bytes: usize, out: &mut impl Buffers) {
+    let expected = (format.reference)(stream, LIMIT_BYTES);
+    assert!((format.decode)(stream, LIMIT_BYTES) == expected, "the fast decoder differs");
+    let mut decode_into = |len_bytes| {
+        let out = out.take(len_bytes);
+        out.fill(0xa5);
+        let extent = (format.decode_into)(stream, out)?;
+        Some((out[..extent.written_bytes].to_vec(), extent.consumed_bytes))
+    };
+    if let Some(decoded) = &expected {
+        let is_same = |(plain, consumed_bytes)| {
+            plain == decoded.bytes && consumed_bytes == decoded.consumed_bytes
+        };
+        let len_bytes = decoded.bytes.len();
+        assert!(decode_into(len_bytes).is_some_and(is_same), "an exact buffer differs");
+        // The stream picks how short, so that a fuzzer can steer it and a file repeats it.
+        if let Some(short_bytes) = len_bytes.checked_sub(1 + stream.len() % 32 % len_bytes.max(1)) {
+            assert!(decode_into(short_bytes).is_none(), "a short buffer is accepted");
+        }
+    } else {
+        let len_bytes = (2 * stream.len()).min(LIMIT_BYTES);
+        assert!(decode_into(len_bytes).is_none(), "only the buffer decoder accepts");
+    }
+    (format.check_others)(stream, &expected, piece_bytes);
+}
+
+/// Returns the stream.
+pub fn round_trip(format: &Format, plain: &[u8], level: Level) -> Vec<u8> {
+    let stream = (format.encode)(plain, level);
+    let decoded = (format.decode)(&stream, plain.len());
+    assert!(decoded.is_some_and(|decoded| decoded.bytes == plain), "the round trip differs");
+    stream
+}
+
+/// Adds the reference, the bound and a short buffer to the round trip. Returns the stream's length.
+pub fn strict_round_trip(
+    format: &Format,
+    plain: &[u8],
+    level: Level,
+    out: &mut impl Buffers,
+) -> usize {
+    let stream = round_trip(format, plain, level);
+    let decoded = (format.reference)(&stream, plain.len());
+    assert!(decoded.is_some_and(|decoded| decoded.bytes == plain), "the reference differs");
+    assert!(stream.len() <= (format.bound)(plain.len()), "the stream exceeds the bound");
+    if let Some(encode_into) = format.encode_into.filter(|_| level == Level::Default) {
+        let written_bytes = encode_into(plain, out.take(stream.len() - 1));
+        assert!(written_bytes.is_none(), "the encoder accepts a short buffer");
+    }
+    stream.len()
+}

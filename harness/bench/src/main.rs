@@ -1,0 +1,30 @@
+//! Measures bitstomp and its codecs. docs/benchmarks.md gives the method.
+
+mod faults;
+mod process;
+mod speed;
+mod stage;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Measures bitstomp and its codecs
+#[derive(Parser)]
+enum Command {
+    /// Time the codecs against their peers, and the harness against a bare loop
+    Speed(speed::Args),
+    /// Show that each planted fault is reachable
+    Prove(faults::Selection),
+}
+
+fn main() -> ExitCode {
+    let result = match Command::parse() {
+        Command::Speed(args) => speed::main(&args),
+        Command::Prove(selection) => faults::prove::main(&selection),
+    };
+    if let Err(error) = &result {
+        eprintln!("error: {error:#}");
+    }
+    if result.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
