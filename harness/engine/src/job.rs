@@ -11,7 +11,7 @@ use crate::plan::{Surveyed, Work};
 use crate::run::Executor;
 use crate::samples::{Origin, Sample};
 use crate::sizes::{SizeRow, measure};
-use crate::target::TargetId;
+use crate::target::{Base, TargetId};
 use crate::tester::{Tally, Tester};
 use crate::triage::{Effort, Finding, minimize};
 
@@ -41,6 +41,8 @@ pub(crate) enum Task {
     Rebuild(Origin),
     Explain(Bytes),
     Measure(Sample),
+    /// A task with another base than the target's.
+    Rebased(Base, Box<Task>),
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -61,16 +63,28 @@ pub(crate) struct Judged {
 }
 
 impl Task {
+    pub(crate) fn rebased(self, base: Option<&Base>) -> Self {
+        match base {
+            Some(base) => Self::Rebased(base.clone(), Box::new(self)),
+            None => self,
+        }
+    }
+
     pub(crate) fn perform(
         self,
         executor: Executor,
         on_found: &mut dyn FnMut(Finding),
     ) -> Result<Reply> {
         let mut tester = Tester::new(executor, on_found);
-        let reply = match self {
+        let reply = self.perform_with(&mut tester)?;
+        tester.executor.fatal.take().map_or(Ok(reply), Err)
+    }
+
+    fn perform_with(self, tester: &mut Tester) -> Result<Reply> {
+        Ok(match self {
             Self::Unit { work, quota } => {
                 tester.quota = quota;
-                let surveyed = work.perform(&mut tester)?;
+                let surveyed = work.perform(tester)?;
                 Reply::Unit { tally: tester.take_tally(), surveyed }
             }
             Self::Replay(case) => Reply::Judged(tester.examine_case(&case, Depth::Thorough)?),
@@ -80,13 +94,16 @@ impl Task {
                 None => Judged::default(),
             }),
             Self::Minimize { finding, effort } => {
-                Reply::Minimized(minimize(&mut tester, finding, effort)?)
+                Reply::Minimized(minimize(tester, finding, effort)?)
             }
             Self::Rebuild(origin) => Reply::Rebuilt(tester.build(&origin).ok().flatten()),
-            Self::Explain(stream) => Reply::Explained(explain(&mut tester, &stream)),
-            Self::Measure(sample) => Reply::Measured(measure(&mut tester, &sample)?),
-        };
-        tester.executor.fatal.take().map_or(Ok(reply), Err)
+            Self::Rebased(base, task) => {
+                tester.executor.base = Some(base);
+                task.perform_with(tester)?
+            }
+            Self::Explain(stream) => Reply::Explained(explain(tester, &stream)),
+            Self::Measure(sample) => Reply::Measured(measure(tester, &sample)?),
+        })
     }
 }
 

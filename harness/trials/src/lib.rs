@@ -2,6 +2,7 @@
 //! oracle catches what it is for.
 
 mod agreement;
+mod bases;
 mod crashes;
 mod encoders;
 mod identity;
@@ -23,6 +24,7 @@ pub fn targets() -> Vec<Target> {
         agreement::targets,
         sameness::targets,
         encoders::targets,
+        bases::targets,
         plans::targets,
         identity::targets,
         layouts::targets,

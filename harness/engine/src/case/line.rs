@@ -1,6 +1,7 @@
 //! A case as one shell-safe word: `bs1.TARGET.PAYLOAD`.
 //!
 //! The payload is postcard, then zlib, whose checksum catches a damaged line, then URL-safe base64.
+//! It holds the input and the action, and then the base if the target has one.
 
 use std::fmt;
 use std::str::FromStr;
@@ -14,7 +15,7 @@ use super::{Action, Bytes, Case};
 use crate::digest::Digest;
 use crate::error::{Error, usage};
 use crate::samples::Origin;
-use crate::target::is_name_char;
+use crate::target::{BaseId, is_name_char};
 
 const VERSION: &str = "1";
 /// Keeps a line within the 4,096 characters that a terminal takes in one paste.
@@ -34,6 +35,7 @@ pub(crate) struct CaseLine {
     pub target: String,
     pub input: Input,
     pub action: Action,
+    pub base: Option<BaseId>,
 }
 
 fn pack(bytes: &[u8]) -> Vec<u8> {
@@ -47,20 +49,24 @@ impl Case {
 }
 
 impl CaseLine {
-    pub(crate) fn new(target: &str, case: &Case) -> Self {
+    pub(crate) fn new(target: &str, base: Option<BaseId>, case: &Case) -> Self {
         let input = if case.fits_in_a_line() {
             Input::Carried(case.input.clone())
         } else {
             let (digest, len_bytes) = (Digest::of(&case.input), case.input.len() as u64);
             Input::Named { digest, len_bytes, origin: case.origin.clone() }
         };
-        Self { target: target.to_owned(), input, action: case.action.clone() }
+        Self { target: target.to_owned(), input, action: case.action.clone(), base }
     }
 }
 
 impl fmt::Display for CaseLine {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let payload = postcard::to_stdvec(&(&self.input, &self.action)).map_err(|_| fmt::Error)?;
+        let payload = match &self.base {
+            Some(base) => postcard::to_stdvec(&(&self.input, &self.action, base)),
+            None => postcard::to_stdvec(&(&self.input, &self.action)),
+        };
+        let payload = payload.map_err(|_| fmt::Error)?;
         write!(f, "bs{VERSION}.{}.{}", self.target, BASE64.encode(pack(&payload)))
     }
 }
@@ -70,6 +76,11 @@ fn parts(word: &str) -> Option<(&str, &str, &str)> {
     let (version, rest) = word.strip_prefix("bs")?.split_once('.')?;
     let (target, payload) = rest.split_once('.')?;
     version.parse::<u32>().is_ok().then_some((version, target, payload))
+}
+
+fn unpack(payload: &[u8]) -> postcard::Result<(Input, Action, Option<BaseId>)> {
+    let ((input, action), rest) = postcard::take_from_bytes(payload)?;
+    Ok((input, action, (!rest.is_empty()).then(|| postcard::from_bytes(rest)).transpose()?))
 }
 
 impl FromStr for CaseLine {
@@ -88,15 +99,15 @@ impl FromStr for CaseLine {
                 "case `{shown}` has version {version}, and this bitstomp reads version {VERSION}; upgrade it"
             ));
         }
-        let (input, action) = BASE64
+        let (input, action, base) = BASE64
             .decode(payload)
             .ok()
             .and_then(|packed| decompress_to_vec_zlib_with_limit(&packed, MAX_PAYLOAD_BYTES).ok())
-            .and_then(|payload| postcard::from_bytes(&payload).ok())
+            .and_then(|payload| unpack(&payload).ok())
             .ok_or_else(|| {
                 usage!("case `{shown}` is damaged or cut short; copy the whole word, on one line")
             })?;
-        Ok(Self { target: target.to_owned(), input, action })
+        Ok(Self { target: target.to_owned(), input, action, base })
     }
 }
 

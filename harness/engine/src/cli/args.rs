@@ -118,6 +118,9 @@ pub(super) struct WorkerArgs {
     /// The heap that one call may take, such as 64MiB
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub max_memory: Option<usize>,
+    /// The base or dictionary, for a format that has one [default: the target's own]
+    #[arg(long, value_name = "FILE")]
+    pub base: Option<PathBuf>,
 }
 
 #[derive(Args, Default)]
@@ -182,6 +185,9 @@ pub(super) struct ExplainArgs {
     pub target: String,
     /// The stream, or - for standard input
     pub file: PathBuf,
+    /// The base or dictionary, for a format that has one [default: the target's own]
+    #[arg(long, value_name = "FILE")]
+    pub base: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -259,6 +265,9 @@ pub(super) struct FilterArgs {
     /// The file to write [default: standard output]
     #[arg(value_name = "OUT")]
     pub output: Option<PathBuf>,
+    /// The base or dictionary, for a format that has one [default: the target's own]
+    #[arg(long, value_name = "FILE")]
+    pub base: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -22,6 +22,7 @@ pub(super) fn conform(program: &Program, args: &ConformArgs) -> Result<Status> {
     let workshop = Workshop::new(program, &args.workers, Role::Beside)?;
     let id = target::find(&workshop.targets, &args.target)?;
     let target = &workshop.targets[id.0];
+    target::check_base_is_used(args.workers.base.as_deref(), [target])?;
     let given =
         args.vectors.iter().map(|folder| vectors::read(folder)).collect::<Result<Vec<_>>>()?;
     let mut outlet = workshop.outlet(&args.output)?;

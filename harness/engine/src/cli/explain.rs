@@ -2,20 +2,23 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::args::ExplainArgs;
+use super::args::{ExplainArgs, WorkerArgs};
 use super::program::Program;
 use super::workshop::Workshop;
 use crate::error::Result;
 use crate::explain::{Ending, Explanation, Row};
 use crate::files;
 use crate::job::{Job, Reply, Task, mismatched};
+use crate::run::Role;
 use crate::status::Status;
 use crate::target;
 use crate::text::{counted, printable};
 
 pub(super) fn explain(program: &Program, args: &ExplainArgs) -> Result<Status> {
-    let workshop = Workshop::plain(program)?;
+    let workers = WorkerArgs { base: args.base.clone(), ..WorkerArgs::default() };
+    let workshop = Workshop::new(program, &workers, Role::Beside)?;
     let target = target::find(&workshop.targets, &args.target)?;
+    target::check_base_is_used(args.base.as_deref(), [&workshop.targets[target.0]])?;
     let stream = files::read_or_stdin(Some(&args.file), files::MAX_INPUT_BYTES)?;
     let Reply::Explained(explanation) =
         workshop.crew(1)?.perform(Job { target, task: Task::Explain(stream.as_slice().into()) })?

@@ -14,7 +14,7 @@ use crate::run::{
     Executor, Isolation, Outcome, Overrides, PanicOutput, Run, Setup, capture_panics,
 };
 use crate::status::Status;
-use crate::target::{self, DecoderId, EncoderId, Target};
+use crate::target::{self, Base, DecoderId, EncoderId, Target};
 use crate::text::counted;
 use crate::trace::Probe;
 
@@ -60,11 +60,15 @@ fn filter(
 ) -> Result<Status> {
     let (input_path, output_path) =
         (files::unless_dash(args.input.as_deref()), files::unless_dash(args.output.as_deref()));
-    refuse_same_file(input_path, output_path)?;
+    refuse_same_file("input", input_path.unwrap_or("/dev/stdin".as_ref()), output_path)?;
+    args.base.iter().try_for_each(|base| refuse_same_file("base", base, output_path))?;
+    target::check_base_is_used(args.base.as_deref(), [target])?;
+    let base = args.base.as_deref().map(Base::read).transpose()?;
     let input = files::read_or_stdin(input_path, max_input_bytes)?;
     capture_panics(PanicOutput::Silent);
     let mut isolation = Isolation::default();
     let mut executor = Executor::new(target, Overrides::default(), &mut isolation);
+    executor.base = base.or(executor.base);
     let name = input_path.map_or("the input".into(), Path::to_string_lossy);
     match call(&mut executor, &input).outcome {
         Outcome::Accepted(output) => {
@@ -82,7 +86,10 @@ fn filter(
             return Ok(Status::Clean);
         }
         Outcome::Rejected(error) => {
-            complain("error", format_args!("{} rejects {name}: {error}", target.name))
+            complain("error", format_args!("{} rejects {name}: {error}", target.name));
+            if target.base.is_some() && args.base.is_none() {
+                complain("note", "it had the target's own base; --base FILE gives another");
+            }
         }
         Outcome::Failed(failure) => {
             complain("error", format_args!("given {name}, {} {failure}", target.name))
@@ -92,19 +99,17 @@ fn filter(
     Ok(Status::Findings)
 }
 
-fn refuse_same_file(input: Option<&Path>, output: Option<&Path>) -> Result<()> {
+fn refuse_same_file(role: &str, input: &Path, output: Option<&Path>) -> Result<()> {
     let identity = |path: &Path| {
         fs::metadata(path)
             .ok()
             .filter(fs::Metadata::is_file)
             .map(|metadata| (metadata.dev(), metadata.ino()))
     };
-    match output.filter(|output| {
-        identity(output).is_some()
-            && identity(output) == identity(input.unwrap_or("/dev/stdin".as_ref()))
-    }) {
+    match output.filter(|output| identity(output).is_some() && identity(output) == identity(input))
+    {
         Some(output) => Err(usage!(
-            "{} is both the input and the output; name another file to write",
+            "{} is both the {role} and the output; name another file to write",
             output.display()
         )),
         None => Ok(()),

@@ -13,6 +13,7 @@ use crate::samples::Origin;
 use crate::status::Status;
 use crate::target::{self, Target};
 use crate::text::printable;
+use crate::triage::INPUTS_FOLDER;
 use crate::vectors::{self, ACCEPT, DISPUTED, HASH_SUFFIX, Made, REJECT, Vector};
 
 /// Says how to make each vector again.
@@ -60,6 +61,9 @@ pub(super) fn generate(program: &Program, args: &GenerateArgs) -> Result<Status>
         Ok(())
     })?;
     files::write(&args.out.join(RECIPES_FILE), recipes.as_bytes())?;
+    if let Some(base) = &target.base {
+        files::write(&args.out.join(INPUTS_FOLDER).join("base.bin"), &base.bytes)?;
+    }
     let counts = [ACCEPT, REJECT, DISPUTED]
         .map(|folder| format!("{} in {folder}/", counts.get(folder).unwrap_or(&0)));
     say!("wrote vectors to {}: {}", printable(&args.out.to_string_lossy()), counts.join(", "));

@@ -1,6 +1,7 @@
 //! The program that `main!` makes: a command line, a test binary and a worker in one.
 
 mod args;
+mod base;
 mod conform;
 mod explain;
 mod filter;

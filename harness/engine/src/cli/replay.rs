@@ -13,6 +13,7 @@ use crate::job::{Job, Reply, Task, mismatched};
 use crate::report::{FindingReport, print_finding, say};
 use crate::run::{Executor, Isolation, PanicOutput, Role, capture_panics};
 use crate::status::Status;
+use crate::target::Base;
 use crate::text::{counted, printable};
 use crate::triage::{Allowances, Effort, Finding};
 
@@ -54,12 +55,16 @@ pub(super) fn replay_all(
     let Sources { found, mut problems, .. } = sources;
     let (mut run_count, mut failed_count) = (0, 0);
     for source in &found {
-        let name = &workshop.targets[source.target.0].name;
-        let reply = source
-            .load(args, perform)
-            .and_then(|case| perform(Job { target: source.target, task: Task::Replay(case) }));
-        let mut findings = match reply {
-            Ok(Reply::Judged(judged)) => judged.findings,
+        let target = &workshop.targets[source.target.0];
+        let name = &target.name;
+        let reply = source.other_base(args, target).and_then(|base| {
+            let perform =
+                &mut |job: Job| perform(Job { task: job.task.rebased(base.as_ref()), ..job });
+            let case = source.load(args, perform)?;
+            Ok((perform(Job { target: source.target, task: Task::Replay(case) })?, base))
+        });
+        let (mut findings, base) = match reply {
+            Ok((Reply::Judged(judged), base)) => (judged.findings, base.or(target.base.clone())),
             Ok(_) => return Err(mismatched()),
             Err(Error::Interrupted) => return Err(Error::Interrupted),
             Err(problem) => {
@@ -69,7 +74,7 @@ pub(super) fn replay_all(
         };
         findings
             .retain(|finding| allowances.reason(name, &finding.violation.signature()).is_none());
-        findings.iter().for_each(|finding| show(workshop, name, finding));
+        findings.iter().for_each(|finding| show(workshop, name, base.as_ref(), finding));
         run_count += 1;
         failed_count += usize::from(!findings.is_empty());
     }
@@ -89,9 +94,16 @@ pub(super) fn replay_all(
 }
 
 /// Prints a finding that is not saved.
-pub(super) fn show(workshop: &Workshop, target: &str, finding: &Finding) {
-    let mut report = FindingReport::new(&CaseLine::new(target, &finding.case), finding);
-    report.replay = workshop.replay_command.line(&report, None);
+pub(super) fn show(workshop: &Workshop, target: &str, base: Option<&Base>, finding: &Finding) {
+    let mut report = FindingReport::new(
+        &CaseLine::new(target, base.map(|base| base.id), &finding.case),
+        finding,
+    );
+    let mut command = workshop.replay_command.clone();
+    if let Some(path) = base.and_then(|base| base.path.as_ref()) {
+        command.options.extend(["--base".into(), path.to_string_lossy().into_owned()]);
+    }
+    report.replay = command.line(&report, None);
     print_finding(target, &report, Path::new(""));
 }
 
@@ -109,9 +121,12 @@ pub(super) fn minimize(program: &Program, args: &MinimizeArgs) -> Result<Status>
     };
     let (target, name) = (source.target, &workshop.targets[source.target.0].name);
     let mut crew = workshop.crew(1)?;
-    let case = source.load(&args.source, &mut |job| crew.perform(job))?;
+    let base = source.other_base(&args.source, &workshop.targets[target.0])?;
+    let perform =
+        &mut |job: Job| crew.perform(Job { task: job.task.rebased(base.as_ref()), ..job });
+    let case = source.load(&args.source, perform)?;
     let len_before = case.changed_input().len();
-    let Reply::Judged(judged) = crew.perform(Job { target, task: Task::Replay(case) })? else {
+    let Reply::Judged(judged) = perform(Job { target, task: Task::Replay(case) })? else {
         return Err(mismatched());
     };
     let Some(mut finding) = judged.findings.into_iter().next() else {
@@ -119,6 +134,8 @@ pub(super) fn minimize(program: &Program, args: &MinimizeArgs) -> Result<Status>
         return Ok(Status::Clean);
     };
     let mut archive = archive(args.out.as_deref())?;
+    let used_base = base.as_ref().or(workshop.targets[target.0].base.as_ref());
+    archive.bases.extend(used_base.map(|base| (name.clone(), base.clone())));
     // One job gives up after so many crashes, so jobs follow one another while they gain.
     loop {
         let size =
@@ -127,7 +144,7 @@ pub(super) fn minimize(program: &Program, args: &MinimizeArgs) -> Result<Status>
             target,
             task: Task::Minimize { finding: finding.clone(), effort: Effort::Shrink },
         };
-        let Reply::Minimized(smaller) = crew.perform(job)? else { return Err(mismatched()) };
+        let Reply::Minimized(smaller) = perform(job)? else { return Err(mismatched()) };
         let has_gained =
             size(&smaller) < size(&finding) && smaller.violation.kind != crate::judge::Kind::Hang;
         finding = smaller;

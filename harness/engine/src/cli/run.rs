@@ -10,6 +10,7 @@ use crate::run::Role;
 use crate::samples::Inputs;
 use crate::sizes::Snapshot;
 use crate::status::Status;
+use crate::target::check_base_is_used;
 
 pub(super) fn run(program: &Program, args: &RunArgs) -> Result<Status> {
     let workshop = Workshop::new(program, &args.workers, Role::Instead)?;
@@ -20,6 +21,13 @@ pub(super) fn run(program: &Program, args: &RunArgs) -> Result<Status> {
         ));
     }
     let baseline = args.baseline.clone().or_else(|| project_file(Snapshot::DEFAULT_PATH));
+    let chosen = || targets.iter().map(|id| &workshop.targets[id.0]);
+    check_base_is_used(args.workers.base.as_deref(), chosen())?;
+    let mut baseline = baseline.map_or(Ok(Snapshot::default()), |path| Snapshot::read(&path))?;
+    // The snapshot holds the sizes that each target's own base gives.
+    for target in chosen().filter(|target| target.base.is_some() && args.workers.base.is_some()) {
+        baseline.replace(&target.name, &[], |_| true);
+    }
     let campaign = Campaign {
         targets,
         plans: Plan::ALL
@@ -27,7 +35,7 @@ pub(super) fn run(program: &Program, args: &RunArgs) -> Result<Status> {
             .filter(|plan| args.only.is_empty() || args.only.contains(plan))
             .collect(),
         inputs: Inputs::list(&args.inputs.input, &args.inputs.streams)?,
-        baseline: baseline.map_or(Ok(Snapshot::default()), |path| Snapshot::read(&path))?,
+        baseline,
         seed: args.seed,
         limits: Limits::new(args.profile, args.cases, args.time),
         shard: args.shard,

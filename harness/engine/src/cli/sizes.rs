@@ -123,7 +123,8 @@ fn measure<'a>(
             Reply::Measured(Err(finding))
                 if failures.insert((*target, finding.violation.signature())) =>
             {
-                show(workshop, target, &finding)
+                let own = workshop.targets.iter().find(|it| it.name == *target);
+                show(workshop, target, own.and_then(|it| it.base.as_ref()), &finding)
             }
             Reply::Measured(Err(_)) => {}
             _ => return Err(mismatched()),

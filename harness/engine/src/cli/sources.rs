@@ -12,7 +12,7 @@ use crate::digest::Digest;
 use crate::error::{Error, Result, usage};
 use crate::job::{Job, Reply, Task};
 use crate::samples::{Origin, Sample};
-use crate::target::{self, Target, TargetId};
+use crate::target::{self, Base, BaseId, Target, TargetId};
 use crate::triage::INPUTS_FOLDER;
 use crate::{files, vectors};
 
@@ -30,7 +30,8 @@ pub(super) struct Source {
 enum Content {
     /// With the file that held it.
     Line(CaseLine, Option<PathBuf>),
-    Stream(Sample, Expect),
+    /// With the base that the case line beside it names.
+    Stream(Sample, Expect, Option<BaseId>),
 }
 
 pub(super) struct Sources<'a> {
@@ -135,6 +136,7 @@ impl<'a> Sources<'a> {
         });
         let saved_target =
             saved_line.as_ref().and_then(|line| target::find(self.targets, &line.target).ok());
+        let saved_base = saved_line.as_ref().and_then(|line| line.base);
         let given_target =
             self.args.target.as_ref().and_then(|name| target::find(self.targets, name).ok());
         if let Some((line, target)) = saved_line.zip(saved_target).filter(|(line, target)| {
@@ -171,7 +173,8 @@ impl<'a> Sources<'a> {
             path.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
         let expect = vectors::expectation_of(path, &folder_name)?.unwrap_or(Expect::Nothing);
         let sample = Sample::File { path: path.into(), len_bytes: bytes.len() as u64 };
-        self.found.push(Source { label, target, content: Content::Stream(sample, expect) });
+        let base = saved_base.filter(|_| saved_target == Some(target));
+        self.found.push(Source { label, target, content: Content::Stream(sample, expect, base) });
         Ok(())
     }
 
@@ -204,7 +207,27 @@ fn is_other_stream(line: &CaseLine, bytes: &[u8]) -> bool {
     }
 }
 
+/// Where to look for a file that a case names by hash. `file` held the case.
+fn places<'a>(args: &'a SourceArgs, file: Option<&'a Path>) -> impl Iterator<Item = PathBuf> + 'a {
+    let beside = file
+        .and_then(Path::parent)
+        .into_iter()
+        .flat_map(|folder| [folder.join(INPUTS_FOLDER), folder.join("..").join(INPUTS_FOLDER)]);
+    let given = args.search.iter().cloned().chain(file.map(PathBuf::from));
+    given.chain(beside).chain(project_file(DEFAULT_OUT)).chain(project_file(CORPUS_FOLDER))
+}
+
 impl Source {
+    /// The base that the case was made with, unless the target already has it.
+    pub(super) fn other_base(&self, args: &SourceArgs, target: &Target) -> Result<Option<Base>> {
+        let (id, file) = match &self.content {
+            Content::Line(line, file) => (line.base, file.as_deref()),
+            Content::Stream(Sample::File { path, .. }, _, id) => (*id, Some(Path::new(path))),
+            Content::Stream(_, _, id) => (*id, None),
+        };
+        id.map_or(Ok(None), |id| super::base::find(id, target, places(args, file), &self.label))
+    }
+
     /// `perform` runs a job, for an input that has to be made again.
     pub(super) fn load(
         &self,
@@ -212,7 +235,7 @@ impl Source {
         perform: &mut dyn FnMut(Job) -> Result<Reply>,
     ) -> Result<Case> {
         let (line, file) = match &self.content {
-            Content::Stream(sample, expect) => {
+            Content::Stream(sample, expect, _) => {
                 return Ok(Case::of_stream(
                     sample.load()?,
                     Origin::Sample(sample.clone()),
@@ -232,19 +255,7 @@ impl Source {
             }
             Input::Named { digest, len_bytes, origin } => (digest, *len_bytes, origin),
         };
-        let beside = file
-            .iter()
-            .filter_map(|file| file.parent())
-            .flat_map(|folder| [folder.join(INPUTS_FOLDER), folder.join("..").join(INPUTS_FOLDER)]);
-        let places = args
-            .search
-            .iter()
-            .cloned()
-            .chain(file.clone())
-            .chain(beside)
-            .chain(project_file(DEFAULT_OUT))
-            .chain(project_file(CORPUS_FOLDER));
-        let mut candidates = places
+        let mut candidates = places(args, file.as_deref())
             .flat_map(|place| files::walk(&place).unwrap_or_default())
             .filter(|file| file.len_bytes == len_bytes);
         let is_it = |bytes: &Bytes| Digest::of(bytes) == *digest;

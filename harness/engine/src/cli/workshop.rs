@@ -10,7 +10,7 @@ use crate::error::{Result, file_error, usage};
 use crate::files;
 use crate::report::{Folder, ReplayCommand, Terminal};
 use crate::run::{Crew, Foreign, Overrides, Role, Settings};
-use crate::target::{self, Target, TargetId};
+use crate::target::{self, Base, Target, TargetId};
 use crate::triage::{Allowances, Archive};
 
 pub(super) const DEFAULT_OUT: &str = "reports/out";
@@ -43,7 +43,9 @@ impl Workshop {
             .map(|(command, scratch)| Foreign::parse(command, scratch.path()))
             .transpose()?;
         let overrides = Overrides { timeout: args.timeout, max_memory_bytes: args.max_memory };
-        let settings = Settings { overrides, foreign: foreign.map(|foreign| (foreign, role)) };
+        let base = args.base.as_deref().map(Base::read).transpose()?;
+        let settings =
+            Settings { overrides, foreign: foreign.map(|foreign| (foreign, role)), base };
         let mut targets = program.targets()?;
         settings.apply(&mut targets);
         let options = [
@@ -99,7 +101,9 @@ impl Workshop {
                     .map_err(|error| usage!("{}: {error}", path.display()))
             })?;
         }
-        let archive = archive(args.out.as_deref())?;
+        let mut archive = archive(args.out.as_deref())?;
+        let bases = self.targets.iter().filter_map(|it| Some((it.name.clone(), it.base.clone()?)));
+        archive.bases.extend(bases);
         let readers = vec![
             Box::new(Terminal::new(&archive.folder)) as _,
             Box::new(Folder::new(&archive.folder)) as _,

@@ -24,7 +24,7 @@ pub(crate) struct FindingReport {
     pub message: String,
     pub count: u64,
     pub case: String,
-    /// The case line names its input by hash, and does not carry it.
+    /// The case line names its input, or a base from `--base`, by hash, and does not carry it.
     pub needs_base: bool,
     /// The whole command.
     pub replay: String,
@@ -54,6 +54,9 @@ pub(crate) struct SavedFiles {
     pub plain_input: Option<String>,
     /// The case's input, before the steps.
     pub base: Option<String>,
+    /// The base or dictionary that the target's encoders and decoders had.
+    #[serde(default)]
+    pub shared_base: Option<String>,
     pub case_file: Option<String>,
 }
 
@@ -128,7 +131,7 @@ impl Rank {
 
 impl SavedFiles {
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
-        [&self.input, &self.plain_input, &self.base, &self.case_file]
+        [&self.input, &self.plain_input, &self.base, &self.shared_base, &self.case_file]
             .into_iter()
             .flatten()
             .map(String::as_str)

@@ -14,7 +14,7 @@ use super::{Failure, Isolation, Overrides, Setup, allocator, catch};
 use crate::error::{Error, Result, usage};
 use crate::seed::Seed;
 use crate::target::{
-    Choices, Context, Decoded, Decoder, DecoderId, EncoderId, EncoderShape, Generated, Shape,
+    Base, Choices, Context, Decoded, Decoder, DecoderId, EncoderId, EncoderShape, Generated, Shape,
     Target,
 };
 use crate::text::clipped;
@@ -49,6 +49,8 @@ type Attempt = Result<Result<Decoded, String>, Failure>;
 
 pub(crate) struct Executor<'a> {
     pub target: &'a Target,
+    /// The target's, unless a case was made with another.
+    pub base: Option<Base>,
     overrides: Overrides,
     isolation: &'a mut Isolation,
     /// The length that the current stream is known to decode to, which the budgets must cover.
@@ -80,7 +82,14 @@ impl<'a> Executor<'a> {
         overrides: Overrides,
         isolation: &'a mut Isolation,
     ) -> Self {
-        Self { target, overrides, isolation, plain_bytes: 0, fatal: None }
+        Self {
+            target,
+            base: target.base.clone(),
+            overrides,
+            isolation,
+            plain_bytes: 0,
+            fatal: None,
+        }
     }
 
     /// Whether repeated deaths have made this job too costly to go on with.
@@ -100,7 +109,8 @@ impl<'a> Executor<'a> {
     pub(crate) fn generate(&mut self, seed: Seed) -> Result<Option<(Generated, Choices)>> {
         let Some(generator) = &self.target.generator else { return Ok(None) };
         self.stand_down();
-        let mut choices = Choices::from_seed(seed.0);
+        let mut choices = Choices::from_seed(seed.0)
+            .with_base(self.base.as_ref().map(|base| base.bytes.clone()).unwrap_or_default());
         let generated = catch(|| generator(&mut choices)).map_err(|failure| {
             usage!(
                 "the generator of `{}`, given Choices::from_seed({seed}), {failure}",
@@ -133,8 +143,8 @@ impl<'a> Executor<'a> {
             longest_output.saturating_add(decoder.output_slack_bytes),
         );
         let terms = self.terms(("decoder", &decoder.name), stream, setup, probe, budget);
-        let mut run = self.attempt(&terms, lengths, |isolation| {
-            call_decoder(isolation, decoder, stream, setup, &terms)
+        let mut run = self.attempt(&terms, setup, lengths, |isolation, context| {
+            call_decoder(isolation, decoder, stream, setup, &terms, context)
         });
         if let Outcome::Accepted(Decoded { consumed_bytes: Some(consumed), .. }) = run.outcome
             && let Err(failure) = check_claim(Buffer::Input, consumed, stream.len())
@@ -161,14 +171,14 @@ impl<'a> Executor<'a> {
         let terms = self.terms(("encoder", &encoder.name), plain, setup, probe, budget);
         self.attempt(
             &terms,
+            setup,
             (plain.len(), room_bytes),
-            |Isolation { input, output, supervision }| {
+            |Isolation { input, output, supervision }, context| {
                 let plain = input.place_copy(plain, 0, setup.input_side, setup.prefill);
                 let (attempt, trace) =
                     supervision.call(&terms, addresses(plain), || match &encoder.shape {
-                        EncoderShape::Owned(encode) => {
-                            Ok(encode(plain).map(|stream| allocator::check_and_copy(stream).into()))
-                        }
+                        EncoderShape::Owned(encode) => Ok(encode(plain, context)
+                            .map(|stream| allocator::check_and_copy(stream).into())),
                         EncoderShape::Buffer(encode) => {
                             let out = output.place(room_bytes, setup.output_side, setup.prefill);
                             out.bytes[..room_bytes.min(plain.len() + 1024)].fill(setup.prefill);
@@ -201,8 +211,9 @@ impl<'a> Executor<'a> {
     fn attempt(
         &mut self,
         terms: &Terms,
+        setup: &Setup,
         (input_bytes, output_bytes): (usize, usize),
-        call: impl FnOnce(&mut Isolation) -> (Attempt, Trace, usize),
+        call: impl FnOnce(&mut Isolation, &Context) -> (Attempt, Trace, usize),
     ) -> Run {
         let Isolation { input, output, supervision } = &mut *self.isolation;
         if let Some(failure) = supervision.known_death(terms.call.key) {
@@ -216,8 +227,12 @@ impl<'a> Executor<'a> {
         if let Some((crumb, _)) = &supervision.link {
             crumb.note_arenas(input.addresses(), output.addresses());
         }
-        let (attempt, trace, dirtied_bytes) = call(self.isolation);
         let limit_bytes = terms.budget.output_bytes;
+        let context = match self.base.as_ref().map(|it| it.guarded(setup.input_side)).transpose() {
+            Ok(base) => Context { output_limit_bytes: limit_bytes, base },
+            Err(error) => return Run::untraced(self.give_up(error)),
+        };
+        let (attempt, trace, dirtied_bytes) = call(self.isolation, &context);
         let outcome = match attempt {
             Ok(Ok(decoded)) if decoded.bytes.len() > limit_bytes => {
                 Outcome::Failed(Failure::Output { limit_bytes })
@@ -257,6 +272,7 @@ fn call_decoder(
     stream: &[u8],
     setup: &Setup,
     terms: &Terms,
+    context: &Context,
 ) -> (Attempt, Trace, usize) {
     let limit_bytes = terms.budget.output_bytes;
     let checked =
@@ -265,8 +281,7 @@ fn call_decoder(
     let (attempt, trace) = match &decoder.shape {
         Shape::Owned(decode) => {
             let stream = input.place_copy(stream, slack, side, prefill);
-            let context = Context { output_limit_bytes: limit_bytes };
-            supervision.call(terms, addresses(stream), || Ok(decode(stream, &context).map(checked)))
+            supervision.call(terms, addresses(stream), || Ok(decode(stream, context).map(checked)))
         }
         Shape::Buffer(decode) => {
             let stream = input.place_copy(stream, slack, side, prefill);
@@ -279,8 +294,8 @@ fn call_decoder(
                 room_bytes.min(1024 + 8 * stream.len())
             };
             out.bytes[..filled_bytes].fill(prefill);
-            let (result, trace) =
-                supervision.call(terms, addresses(stream), || Ok(decode(stream, out.bytes)));
+            let (result, trace) = supervision
+                .call(terms, addresses(stream), || Ok(decode(stream, out.bytes, context)));
             let mut dirtied_bytes = 0;
             let attempt = result.and_then(|result| {
                 check_canary(out.overrun_side())?;
@@ -297,10 +312,10 @@ fn call_decoder(
         }
         Shape::Streaming(start) => {
             let pump = Pump { decoder, setup, input, output, limit_bytes };
-            supervision.call(terms, 0..0, || pump.run(&mut *start(), stream))
+            supervision.call(terms, 0..0, || pump.run(&mut *start(context), stream))
         }
         Shape::Reusable(start) => supervision.call(terms, 0..0, || {
-            let mut decode = start();
+            let mut decode = start(context);
             if let Some(primer) = setup.primer {
                 drop(decode(input.place_copy(primer, slack, side, prefill)));
             }

@@ -22,6 +22,7 @@ pub(crate) enum Side {
 }
 
 /// Usable memory between two guards.
+#[derive(Debug)]
 struct Mapping {
     first_guard: NonNull<u8>,
     len_bytes: usize,
@@ -62,6 +63,35 @@ impl Drop for Mapping {
         // SAFETY: this is the whole range that `new` mapped, and no borrow of it outlives `self`.
         let _ =
             unsafe { munmap(self.first_guard.as_ptr().cast(), self.len_bytes + 2 * GUARD_BYTES) };
+    }
+}
+
+/// A copy of some bytes, never written again, of which one side touches a guard.
+#[derive(Debug)]
+pub(crate) struct Guarded {
+    mapping: Mapping,
+    range: Range<usize>,
+}
+
+// SAFETY: it owns its mapping, which any thread may unmap.
+unsafe impl Send for Guarded {}
+// SAFETY: a shared reference only reads the mapping.
+unsafe impl Sync for Guarded {}
+
+impl Guarded {
+    pub(crate) fn new(bytes: &[u8], side: Side) -> io::Result<Self> {
+        let mut mapping = Mapping::new((bytes.len() + 1).next_multiple_of(MIN_ARENA_BYTES))?;
+        let start = if side == Side::Start { 0 } else { mapping.len_bytes - bytes.len() };
+        let range = start..start + bytes.len();
+        mapping.bytes()[range.clone()].copy_from_slice(bytes);
+        Ok(Self { mapping, range })
+    }
+
+    pub(crate) fn bytes(&self) -> &[u8] {
+        // SAFETY: the range lies in the mapping, which nothing has written to since `new`.
+        unsafe {
+            slice::from_raw_parts(self.mapping.start().add(self.range.start), self.range.len())
+        }
     }
 }
 

@@ -30,7 +30,7 @@ pub(crate) use crew::{Crew, News, Ticket};
 pub(crate) use executor::{Executor, Outcome, Run};
 pub(crate) use failure::{Failure, signal_name};
 pub(crate) use foreign::Foreign;
-pub(crate) use guard::Side;
+pub(crate) use guard::{Guarded, Side};
 pub(crate) use isolation::Isolation;
 pub(crate) use panics::{PanicOutput, capture_panics, catch};
 pub(crate) use setup::{Pieces, Setup};

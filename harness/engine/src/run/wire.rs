@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::breadcrumb::CallKey;
 use super::{Failure, Foreign, Overrides};
 use crate::job::{Job, Reply};
-use crate::target::{Decoder, Shape, Target};
+use crate::target::{Base, Decoder, Shape, Target};
 use crate::triage::Finding;
 
 /// How a foreign decoder joins a target's own.
@@ -23,11 +23,17 @@ pub(crate) enum Role {
 pub(crate) struct Settings {
     pub overrides: Overrides,
     pub foreign: Option<(Foreign, Role)>,
+    /// For every target that has one.
+    pub base: Option<Base>,
 }
 
 impl Settings {
     /// Every process of a run does this to its targets, so that their decoders have the same numbers.
     pub(crate) fn apply(&self, targets: &mut [Target]) {
+        if let Some(given) = &self.base {
+            let bases = targets.iter_mut().filter_map(|target| target.base.as_mut());
+            bases.for_each(|base| base.clone_from(given));
+        }
         let Some((foreign, role)) = &self.foreign else { return };
         for target in targets {
             if *role == Role::Instead && target.reference_count > 0 {

@@ -118,6 +118,18 @@ pub(crate) fn size_samples() -> Vec<Sample> {
     .into()
 }
 
+/// An earlier edition of the samples: the start of each texture, with gaps.
+pub(crate) fn sample_base() -> Vec<u8> {
+    let mut base = Vec::new();
+    for (texture, len_bytes) in
+        [(Texture::Noise, 384), (Texture::Records, 768), (Texture::Text, 1536)]
+    {
+        let bytes = texture.render(len_bytes, Seed(0));
+        base.extend(bytes.chunks(96).flat_map(|piece| &piece[..88]));
+    }
+    base
+}
+
 /// Every tiny length, the lengths around each power of two and declared boundary, and long runs.
 pub(crate) fn boundary_samples(boundaries: &[usize]) -> Vec<Sample> {
     use Texture::*;

@@ -9,7 +9,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-pub(crate) use builtin::{Texture, boundary_samples, random_sample, size_samples};
+pub(crate) use builtin::{Texture, boundary_samples, random_sample, sample_base, size_samples};
 pub(crate) use inputs::Inputs;
 use serde::{Deserialize, Serialize};
 

@@ -2,10 +2,11 @@
 
 use std::fmt::Display;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::run::Foreign;
+use crate::run::{Foreign, Guarded};
 
 /// An index into a target's decoders.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -21,15 +22,16 @@ pub struct Decoder {
 }
 
 type OwnedFn = dyn Fn(&[u8], &Context) -> Result<Decoded, String>;
-type BufferFn = dyn Fn(&[u8], &mut [u8]) -> Result<Written, String>;
+type BufferFn = dyn Fn(&[u8], &mut [u8], &Context) -> Result<Written, String>;
 pub(crate) type StepFn = dyn FnMut(&[u8], &mut [u8], Feed) -> Result<Step, String>;
 type ReusedFn = dyn FnMut(&[u8]) -> Result<Decoded, String>;
+type StartFn<F> = dyn Fn(&Context) -> Box<F>;
 
 pub(crate) enum Shape {
     Owned(Box<OwnedFn>),
     Buffer(Box<BufferFn>),
-    Streaming(Box<dyn Fn() -> Box<StepFn>>),
-    Reusable(Box<dyn Fn() -> Box<ReusedFn>>),
+    Streaming(Box<StartFn<StepFn>>),
+    Reusable(Box<StartFn<ReusedFn>>),
     Foreign(Foreign),
 }
 
@@ -43,7 +45,8 @@ impl Decoder {
         Self::with_context(name, move |stream, _| decode(stream))
     }
 
-    /// Like [`new`](Self::new), for a decoder that takes an output limit from the [`Context`].
+    /// Like [`new`](Self::new), for a decoder that takes an output limit or a base from the
+    /// [`Context`].
     pub fn with_context<T: Into<Decoded>, E: Display>(
         name: impl Into<String>,
         decode: impl Fn(&[u8], &Context) -> Result<T, E> + 'static,
@@ -59,7 +62,17 @@ impl Decoder {
         name: impl Into<String>,
         decode: impl Fn(&[u8], &mut [u8]) -> Result<T, E> + 'static,
     ) -> Self {
-        let decode = move |stream: &[u8], out: &mut [u8]| plainly(decode(stream, out));
+        Self::buffer_with_context(name, move |stream, out, _| decode(stream, out))
+    }
+
+    /// Like [`buffer`](Self::buffer), for a decoder that takes a base from the [`Context`].
+    pub fn buffer_with_context<T: Into<Written>, E: Display>(
+        name: impl Into<String>,
+        decode: impl Fn(&[u8], &mut [u8], &Context) -> Result<T, E> + 'static,
+    ) -> Self {
+        let decode = move |stream: &[u8], out: &mut [u8], context: &Context| {
+            plainly(decode(stream, out, context))
+        };
         Self::of_shape(name, Shape::Buffer(Box::new(decode)))
     }
 
@@ -73,9 +86,18 @@ impl Decoder {
         start: impl Fn() -> S + 'static,
         step: impl Fn(&mut S, &[u8], &mut [u8], Feed) -> Result<Step, E> + 'static,
     ) -> Self {
+        Self::streaming_with_context(name, move |_| start(), step)
+    }
+
+    /// Like [`streaming`](Self::streaming), for a decoder that starts from the [`Context`]'s base.
+    pub fn streaming_with_context<S: 'static, E: Display>(
+        name: impl Into<String>,
+        start: impl Fn(&Context) -> S + 'static,
+        step: impl Fn(&mut S, &[u8], &mut [u8], Feed) -> Result<Step, E> + 'static,
+    ) -> Self {
         let step = Rc::new(step);
-        let start = move || -> Box<StepFn> {
-            let (mut state, step) = (start(), Rc::clone(&step));
+        let start = move |context: &Context| -> Box<StepFn> {
+            let (mut state, step) = (start(context), Rc::clone(&step));
             Box::new(move |input, out, feed| plainly(step(&mut state, input, out, feed)))
         };
         Self::of_shape(name, Shape::Streaming(Box::new(start)))
@@ -88,9 +110,18 @@ impl Decoder {
         start: impl Fn() -> S + 'static,
         decode: impl Fn(&mut S, &[u8]) -> Result<T, E> + 'static,
     ) -> Self {
+        Self::reusable_with_context(name, move |_| start(), decode)
+    }
+
+    /// Like [`reusable`](Self::reusable), for a decoder that starts from the [`Context`]'s base.
+    pub fn reusable_with_context<S: 'static, T: Into<Decoded>, E: Display>(
+        name: impl Into<String>,
+        start: impl Fn(&Context) -> S + 'static,
+        decode: impl Fn(&mut S, &[u8]) -> Result<T, E> + 'static,
+    ) -> Self {
         let decode = Rc::new(decode);
-        let start = move || -> Box<ReusedFn> {
-            let (mut state, decode) = (start(), Rc::clone(&decode));
+        let start = move |context: &Context| -> Box<ReusedFn> {
+            let (mut state, decode) = (start(context), Rc::clone(&decode));
             Box::new(move |stream| plainly(decode(&mut state, stream)))
         };
         Self::of_shape(name, Shape::Reusable(Box::new(start)))
@@ -121,16 +152,23 @@ fn plainly<T: Into<U>, U, E: Display>(result: Result<T, E>) -> Result<U, String>
     result.map(Into::into).map_err(|error| error.to_string())
 }
 
-/// What the harness tells a decoder besides the stream.
+/// What the harness tells a decoder or an encoder besides its input.
 #[derive(Debug)]
 pub struct Context {
     pub(crate) output_limit_bytes: usize,
+    pub(crate) base: Option<Arc<Guarded>>,
 }
 
 impl Context {
     /// The most output that the decoder may produce. It should reject a stream that needs more.
     pub fn output_limit(&self) -> usize {
         self.output_limit_bytes
+    }
+
+    /// The target's [base](crate::Target::base), or no bytes if it has none. It touches a guard
+    /// page, as the input does.
+    pub fn base(&self) -> &[u8] {
+        self.base.as_deref().map_or(&[], Guarded::bytes)
     }
 }
 

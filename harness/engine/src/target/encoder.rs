@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Context;
+
 /// An index into a target's encoders.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct EncoderId(pub usize);
@@ -11,7 +13,7 @@ pub(crate) struct Encoder {
     pub shape: EncoderShape,
 }
 
-type OwnedFn = dyn Fn(&[u8]) -> Result<Vec<u8>, String>;
+type OwnedFn = dyn Fn(&[u8], &Context) -> Result<Vec<u8>, String>;
 type BufferFn = dyn Fn(&[u8], &mut [u8]) -> Result<usize, String>;
 
 pub(crate) enum EncoderShape {

@@ -1,6 +1,7 @@
 //! What a stream generator is given, and what it returns.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use rand::{Rng, RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -9,12 +10,24 @@ use rand_chacha::ChaCha8Rng;
 pub struct Choices {
     rng: ChaCha8Rng,
     features: Vec<(&'static str, bool)>,
+    base: Arc<[u8]>,
 }
 
 impl Choices {
     /// The choices for a seed. The harness makes its own; this is for testing a generator.
     pub fn from_seed(seed: u64) -> Self {
-        Self { rng: ChaCha8Rng::seed_from_u64(seed), features: Vec::new() }
+        Self { rng: ChaCha8Rng::seed_from_u64(seed), features: Vec::new(), base: Arc::default() }
+    }
+
+    /// Sets the base, for testing a generator.
+    #[must_use]
+    pub fn with_base(self, base: impl Into<Arc<[u8]>>) -> Self {
+        Self { base: base.into(), ..self }
+    }
+
+    /// The target's [base](crate::Target::base), or no bytes if it has none.
+    pub fn base(&self) -> Arc<[u8]> {
+        Arc::clone(&self.base)
     }
 
     /// Whether this stream may use a feature. The answer holds for the whole stream, so each stream

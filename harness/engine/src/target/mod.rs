@@ -1,5 +1,6 @@
 //! What a user tells the harness about a format.
 
+mod base;
 mod decoder;
 mod encoder;
 mod generator;
@@ -9,6 +10,7 @@ mod lookup;
 use std::fmt::Display;
 use std::time::Duration;
 
+pub(crate) use base::{Base, BaseId, check_base_is_used};
 pub use decoder::{Context, Decoded, Decoder, Feed, Step, Written};
 pub(crate) use decoder::{DecoderId, Shape, StepFn};
 pub(crate) use encoder::{Encoder, EncoderId, EncoderShape};
@@ -32,6 +34,7 @@ pub struct Target {
     pub(crate) decoders: Vec<Decoder>,
     pub(crate) reference_count: usize,
     pub(crate) generator: Option<Generator>,
+    pub(crate) base: Option<Base>,
     pub(crate) bound: Option<Box<dyn Fn(usize) -> usize>>,
     pub(crate) boundaries: Vec<usize>,
     pub(crate) modules: Vec<String>,
@@ -51,6 +54,7 @@ impl Target {
             decoders: Vec::new(),
             reference_count: 0,
             generator: None,
+            base: None,
             bound: None,
             boundaries: Vec::new(),
             modules: Vec::new(),
@@ -72,14 +76,11 @@ impl Target {
 
     /// Adds an encoder that may refuse an input. A refusal is no finding.
     pub fn try_encoder<E: Display>(
-        mut self,
+        self,
         name: impl Into<String>,
         encode: impl Fn(&[u8]) -> Result<Vec<u8>, E> + 'static,
     ) -> Self {
-        let encode = move |plain: &[u8]| encode(plain).map_err(|error| error.to_string());
-        self.encoders
-            .push(Encoder { name: name.into(), shape: EncoderShape::Owned(Box::new(encode)) });
-        self
+        self.context_encoder(name, move |plain, _| encode(plain))
     }
 
     /// Adds an encoder that writes into the caller's buffer and returns the stream's length. It

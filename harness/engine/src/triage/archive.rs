@@ -1,7 +1,7 @@
 //! Saving a finding's files. Their names come from their contents, so a later run never changes a
 //! file that an earlier report points to.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -11,12 +11,15 @@ use crate::digest::Digest;
 use crate::error::{Error, Result, file_error};
 use crate::files;
 use crate::report::{FindingReport, SavedFiles};
+use crate::target::Base;
 
 pub(crate) const INPUTS_FOLDER: &str = "inputs";
 const FINDINGS_FOLDER: &str = "findings";
 
 pub(crate) struct Archive {
     pub folder: PathBuf,
+    /// By the name of their target.
+    pub bases: HashMap<String, Base>,
     /// Relative to the folder. These were not there before.
     created: Vec<String>,
     /// The first write that failed. The run goes on, since its log still carries each case.
@@ -28,7 +31,12 @@ impl Archive {
     pub(crate) fn open(folder: &Path) -> Result<Self> {
         fs::create_dir_all(folder).map_err(file_error("create", folder))?;
         tempfile::tempfile_in(folder).map_err(file_error("write in", folder))?;
-        Ok(Self { folder: folder.to_owned(), created: Vec::new(), failure: None })
+        Ok(Self {
+            folder: folder.to_owned(),
+            bases: HashMap::new(),
+            created: Vec::new(),
+            failure: None,
+        })
     }
 
     fn save(&mut self, name: String, bytes: &[u8]) -> Option<String> {
@@ -44,7 +52,8 @@ impl Archive {
 
     pub(crate) fn store(&mut self, target: &str, finding: &Finding) -> FindingReport {
         let case = &finding.case;
-        let line = CaseLine::new(target, case);
+        let base = self.bases.get(target).cloned();
+        let line = CaseLine::new(target, base.as_ref().map(|base| base.id), case);
         let word = line.to_string();
         let stream = finding.failing_stream();
         let name =
@@ -67,9 +76,13 @@ impl Archive {
                     )
                 })
                 .flatten(),
+            shared_base: base.as_ref().and_then(|base| {
+                self.save(format!("{INPUTS_FOLDER}/{}.bin", base.id.digest.short()), &base.bytes)
+            }),
             case_file: self.save(format!("{stem}.case"), format!("{word}\n").as_bytes()),
         };
-        FindingReport { saved, ..FindingReport::new(&line, finding) }
+        let needs_base = is_named || base.is_some_and(|base| base.path.is_some());
+        FindingReport { saved, needs_base, ..FindingReport::new(&line, finding) }
     }
 
     /// Removes this run's files for findings that a smaller case has since replaced.

@@ -82,6 +82,7 @@ fn files(finding: &FindingReport) -> Markup {
         ("failing stream", &saved.input),
         ("plain input", &saved.plain_input),
         ("before the changes", &saved.base),
+        ("base", &saved.shared_base),
         ("case line", &saved.case_file),
     ];
     html! {
