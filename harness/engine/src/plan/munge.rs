@@ -22,6 +22,8 @@ use crate::trace::Hit;
 
 /// The telling values, alone and resized, and a bisection or two.
 const VISIT_CASES: u64 = 24;
+/// One sweep costs as much as many visits, which would otherwise be crowded out of a short run.
+const FIRST_VISIT_CASES: u64 = 1000;
 const SWEEP_CASES: u64 = 384;
 /// Of a sweep's cases, this share is kept for bisection.
 const BISECTION_DIVISOR: u64 = 4;
@@ -91,7 +93,8 @@ impl Singles {
     pub(super) fn new(seed: Seed) -> Self {
         Self {
             seed,
-            blend: Blend::new([(Source::Visits, 4), (Source::Sweeps, 3), (Source::Spread, 1)]),
+            blend: Blend::new([(Source::Visits, 4), (Source::Sweeps, 3), (Source::Spread, 1)])
+                .with_head_start(FIRST_VISIT_CASES),
             visits: Rounds::default(),
             sweeps: Rounds::default(),
             spread_count: 0,
@@ -178,8 +181,8 @@ fn visit(munger: &mut Munger, hit: Hit, hits: &[Hit]) {
 fn sweep(munger: &mut Munger, hit: Hit) {
     let quota = munger.tester.quota;
     let mut search = Search::new(munger, hit);
-    let values = [values::telling(&hit), search.coded_values(), values::sweeping(&hit)].concat();
-    let values = values::distinct(&hit, values);
+    let others = values::alternating(search.coded_values(), values::sweeping(&hit));
+    let values = values::distinct(&hit, values::telling(&hit).into_iter().chain(others));
     search.try_values(values.into_iter().take((quota - quota / BISECTION_DIVISOR) as usize));
     search.find_limits();
 }

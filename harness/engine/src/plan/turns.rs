@@ -38,6 +38,15 @@ impl<Source: Copy> Blend<Source> {
         Self { shares: weights.into_iter().map(|(source, weight)| (source, weight, 0)).collect() }
     }
 
+    /// Makes all sources but the first wait until that has had this many cases.
+    pub(super) fn with_head_start(mut self, first_cases: u64) -> Self {
+        let first_weight = self.shares[0].1;
+        for (_, weight, cases) in &mut self.shares[1..] {
+            *cases = first_cases * *weight / first_weight;
+        }
+        self
+    }
+
     pub(super) fn next(&mut self, mut draw: impl FnMut(Source) -> Option<Unit>) -> Option<Unit> {
         self.shares.sort_by_key(|(_, weight, cases)| cases / weight);
         self.shares

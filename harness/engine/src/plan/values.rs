@@ -46,6 +46,12 @@ pub(super) fn sweeping(hit: &Hit) -> Vec<u128> {
     }
 }
 
+/// So that a quota cuts both lists alike.
+pub(super) fn alternating(one: Vec<u128>, other: Vec<u128>) -> impl Iterator<Item = u128> {
+    let pair = move |index: usize| [one.get(index).copied(), other.get(index).copied()];
+    (0..).map(pair).take_while(|pair| *pair != [None, None]).flatten().flatten()
+}
+
 pub(super) fn random(hit: &Hit, rng: &mut Rng) -> u128 {
     let bits = rng.random_range(0..hit.width_bits);
     let step = rng.random_range(1..=16);
