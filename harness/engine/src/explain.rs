@@ -12,6 +12,8 @@ use crate::trace::{Hit, Interest, Keep, Probe};
 const MAX_PROBED_BYTES: u64 = 200 << 20;
 /// Where decoding stopped matters most, so these are searched for first.
 const LAST_FIELDS: usize = 8;
+/// A failing decoder that makes this many hits more than its stream has bits is taken to loop.
+const ENDLESS_HITS: u64 = 256;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Explanation {
@@ -74,17 +76,33 @@ pub(crate) fn explain(tester: &mut Tester, stream: &[u8]) -> Explanation {
     Explanation { decoder, names, rows, ending }
 }
 
-/// Traces the first decoder that reads a point in the stream, or else the first of all.
+/// Traces the first decoder that reads a field of the stream. A reference may have no points, or
+/// only checksum points.
 fn trace(tester: &mut Tester, stream: &[u8]) -> (DecoderId, Run) {
-    let probe = Probe { interest: Interest::Positions, keep: Keep::All, ..Probe::default() };
-    let ids = tester.target().own_decoder_ids();
-    let mut runs = ids.map(|id| (id, tester.prober(id).run(stream, &probe)));
-    let has_points = |(_, run): &(DecoderId, Run)| run.trace.hit_count > 0 || run.was_fatal;
-    match runs.next() {
-        Some(first) if has_points(&first) => first,
-        Some(first) => runs.find(has_points).unwrap_or(first),
-        None => (DecoderId(0), Run::untraced(Outcome::Skipped)),
+    let mut fallback: Option<(DecoderId, Run)> = None;
+    for id in tester.target().own_decoder_ids() {
+        let run = trace_up_to_death(tester, id, stream);
+        if run.was_fatal || run.trace.points.iter().any(|(point, _)| !point.is_checksum()) {
+            return (id, run);
+        }
+        if fallback.as_ref().is_none_or(|(_, best)| best.trace.hit_count < run.trace.hit_count) {
+            fallback = Some((id, run));
+        }
     }
+    fallback.unwrap_or((DecoderId(0), Run::untraced(Outcome::Skipped)))
+}
+
+/// A crash takes its trace with it, so the call is made again, and ended at its last hit.
+fn trace_up_to_death(tester: &mut Tester, id: DecoderId, stream: &[u8]) -> Run {
+    let probe = Probe { interest: Interest::Positions, keep: Keep::All, ..Probe::default() };
+    let run = tester.prober(id).run(stream, &probe);
+    let hit_count = tester.executor.hits_before_death();
+    if !run.was_fatal || hit_count == 0 {
+        return run;
+    }
+    // A hang may read without end.
+    tester.notes.max_hits = Some(hit_count.min(ENDLESS_HITS + 8 * stream.len() as u64));
+    Run { trace: tester.prober(id).run(stream, &probe).trace, ..run }
 }
 
 fn offsets(

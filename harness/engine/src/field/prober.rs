@@ -19,6 +19,8 @@ pub(crate) struct Notes {
     pub(super) checksum_misses: Vec<PointId>,
     /// A deterministic measure of the work done.
     pub probed_bytes: u64,
+    /// Ends every probe short of a crash that is known to follow this many hits.
+    pub max_hits: Option<u64>,
 }
 
 pub(crate) struct Prober<'p, 'a> {
@@ -45,7 +47,12 @@ impl Prober<'_, '_> {
             return Run::untraced(Outcome::Skipped);
         }
         self.notes.probed_bytes += 64 + stream.len() as u64;
-        self.executor.decode(self.decoder, stream, &Setup::PLAIN, probe)
+        self.executor.decode(
+            self.decoder,
+            stream,
+            &Setup::PLAIN,
+            &Probe { max_hits: self.notes.max_hits, ..*probe },
+        )
     }
 
     pub(super) fn watch(&mut self, stream: &[u8], hit: &Hit) -> Run {

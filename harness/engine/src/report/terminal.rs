@@ -92,13 +92,18 @@ impl Reader for Terminal {
             }
             Event::Found { target, finding } => {
                 let line = || match &finding.saved.case_file {
-                    Some(name) => say!(
-                        "{BAD}found{BAD:#} {target} {}, saved as {}",
-                        finding.signature,
-                        shown(&self.folder, name)
+                    // A smaller case may yet replace this one, so only the folder is named.
+                    Some(_) => say!(
+                        "{BAD}found{BAD:#} {target} {}, saved in {}",
+                        printable(&finding.signature),
+                        shown(&self.folder, "")
                     ),
                     None => {
-                        say!("{BAD}found{BAD:#} {target} {}: {}", finding.signature, finding.case)
+                        say!(
+                            "{BAD}found{BAD:#} {target} {}: {}",
+                            printable(&finding.signature),
+                            finding.case
+                        )
                     }
                 };
                 self.bar.as_ref().map_or_else(line, |bar| bar.suspend(line));

@@ -25,6 +25,14 @@ pub(crate) struct CallKey(pub u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Callee(pub u64);
 
+/// A call that took its worker down.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Death {
+    pub key: CallKey,
+    pub failure: Failure,
+    pub hit_count: u64,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Call {
     pub key: CallKey,
@@ -41,6 +49,8 @@ pub(super) struct Breadcrumb {
     callee: AtomicU64,
     timeout_micros: AtomicU64,
     stop: AtomicU8,
+    /// How many hits of the current call the listener has heard.
+    pub hit_count: AtomicU64,
     fault_address: AtomicUsize,
     arenas: [[AtomicUsize; 2]; 2],
     panic_len: AtomicUsize,
@@ -49,6 +59,7 @@ pub(super) struct Breadcrumb {
 
 impl Breadcrumb {
     pub(super) fn enter(&self, call: &Call) {
+        self.hit_count.store(0, Relaxed);
         self.key.store(call.key.0, Relaxed);
         self.callee.store(call.callee.0, Relaxed);
         self.timeout_micros.store(call.timeout.as_micros().try_into().unwrap_or(u64::MAX), Relaxed);
@@ -78,6 +89,10 @@ impl Breadcrumb {
         let key = Some(self.key.load(Relaxed)).filter(|key| *key != 0)?;
         let timeout = Duration::from_micros(self.timeout_micros.load(Relaxed));
         Some(Call { key: CallKey(key), callee: Callee(self.callee.load(Relaxed)), timeout })
+    }
+
+    pub(super) fn death(&self, key: CallKey, failure: Failure) -> Death {
+        Death { key, failure, hit_count: self.hit_count.load(Relaxed) }
     }
 
     pub(super) fn ask_to_stop(&self, stop: bool) {

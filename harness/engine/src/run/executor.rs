@@ -101,6 +101,11 @@ impl<'a> Executor<'a> {
         self.fatal.is_some() || self.is_worn_out() || self.isolation.supervision.is_asked_to_stop()
     }
 
+    /// After a fatal run: how many hits it had made. For a hang this depends on the clock.
+    pub(crate) fn hits_before_death(&self) -> u64 {
+        self.isolation.supervision.hits_before_death
+    }
+
     /// Call before loading or building data of any size.
     pub(crate) fn stand_down(&mut self) {
         self.isolation.supervision.stand_down();
@@ -203,7 +208,7 @@ impl<'a> Executor<'a> {
         let mut hasher = KeyHasher(0);
         (&self.target.name, name).hash(&mut hasher);
         let callee = Callee(hasher.finish());
-        (input, setup, probe.checksums, probe.injections).hash(&mut hasher);
+        (input, setup, probe.checksums, probe.injections, probe.max_hits).hash(&mut hasher);
         let call = Call { key: CallKey(hasher.finish() | 1), callee, timeout: budget.time };
         Terms { call, budget, probe, prefill: setup.prefill }
     }

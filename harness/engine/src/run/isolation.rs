@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::breadcrumb::{Breadcrumb, Call, CallKey};
+use super::breadcrumb::{Breadcrumb, Call, CallKey, Death};
 use super::budget::Budget;
 use super::guard::Arena;
 use super::heap::HeapCeiling;
@@ -30,13 +30,15 @@ pub(crate) struct Isolation {
 pub(super) struct Supervision {
     pub link: Option<(&'static Breadcrumb, HeapCeiling)>,
     /// The calls that killed earlier workers on this job, and whether this worker has come to each.
-    deaths: HashMap<CallKey, (Failure, bool)>,
+    deaths: HashMap<CallKey, (Death, bool)>,
+    /// How far the latest of those that it came to had read.
+    pub hits_before_death: u64,
     toll: u32,
 }
 
 impl Supervision {
-    pub(super) fn start_job(&mut self, deaths: Vec<(CallKey, Failure)>) {
-        self.deaths = deaths.into_iter().map(|(key, failure)| (key, (failure, false))).collect();
+    pub(super) fn start_job(&mut self, deaths: Vec<Death>) {
+        self.deaths = deaths.into_iter().map(|death| (death.key, (death, false))).collect();
         self.toll = 0;
         self.stand_down();
     }
@@ -71,8 +73,9 @@ impl Supervision {
     }
 
     pub(super) fn known_death(&mut self, key: CallKey) -> Option<Failure> {
-        let (failure, is_met) = self.deaths.get_mut(&key)?;
-        let (failure, was_met) = (failure.clone(), std::mem::replace(is_met, true));
+        let (death, is_met) = self.deaths.get_mut(&key)?;
+        self.hits_before_death = death.hit_count;
+        let (failure, was_met) = (death.failure.clone(), std::mem::replace(is_met, true));
         if !was_met {
             self.pay_toll(&failure);
         }

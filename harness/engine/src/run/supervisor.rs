@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags};
 
-use super::breadcrumb::{Call, CallKey, Callee, SharedPage};
+use super::breadcrumb::{Call, CallKey, Callee, Death, SharedPage};
 use super::process::{FairClock, Group, LastWords, await_any};
 use super::wire::{Message, receive, send};
 use super::worker::WORKER_VARIABLE;
@@ -69,7 +69,7 @@ impl Supervisor {
         on_found: &mut dyn FnMut(Finding),
     ) -> Result<Option<Reply>> {
         let broken = |error: io::Error| Error::Worker(error.to_string());
-        let mut deaths: Vec<(CallKey, Failure)> = Vec::new();
+        let mut deaths: Vec<Death> = Vec::new();
         let mut suspects: HashSet<Option<CallKey>> = HashSet::new();
         for _ in 0..MAX_ATTEMPTS {
             let mut worker = self
@@ -86,7 +86,8 @@ impl Supervisor {
                 Ending::Hung { call, is_confirmed } => {
                     if is_confirmed || !suspects.insert(Some(call.key)) {
                         self.shared.confirmed_hangs().insert(call.callee);
-                        deaths.push((call.key, Failure::Hang { timeout: call.timeout }));
+                        let failure = Failure::Hang { timeout: call.timeout };
+                        deaths.push(worker.crumb.death(call.key, failure));
                     }
                 }
                 Ending::Died => {
@@ -105,7 +106,7 @@ impl Supervisor {
                         worker.crumb.running_call().is_some() || status.signal().is_some();
                     let failure = worker.autopsy(status);
                     match key.filter(|_| is_calls_fault) {
-                        Some(key) => deaths.push((key, failure)),
+                        Some(key) => deaths.push(worker.crumb.death(key, failure)),
                         None => {
                             return Err(Error::Worker(format!(
                                 "outside any encoder or decoder, it {failure}. {}",
@@ -150,7 +151,7 @@ impl Worker {
     fn run(
         &mut self,
         job: &Job,
-        deaths: &[(CallKey, Failure)],
+        deaths: &[Death],
         shared: &Shared,
         on_found: &mut dyn FnMut(Finding),
     ) -> io::Result<Ending> {

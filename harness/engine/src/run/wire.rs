@@ -5,8 +5,8 @@ use std::io::{self, Read, Write};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::breadcrumb::CallKey;
-use super::{Failure, Foreign, Overrides};
+use super::breadcrumb::Death;
+use super::{Foreign, Overrides};
 use crate::job::{Job, Reply};
 use crate::target::{Base, Decoder, Shape, Target};
 use crate::triage::Finding;
@@ -44,7 +44,7 @@ impl Settings {
     }
 }
 
-pub(super) type Order = (Job, Vec<(CallKey, Failure)>);
+pub(super) type Order = (Job, Vec<Death>);
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Message {

@@ -68,7 +68,7 @@ fn isolate(crumb: &'static Breadcrumb) -> io::Result<()> {
     // Crashes are routine here, and a core dump takes far longer than a restart.
     process::setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) })?;
     process::set_dumpable_behavior(DumpableBehavior::NotDumpable)?;
-    trace::hear_every_thread();
+    trace::hear_as_worker(&crumb.hit_count);
     panics::capture_worker_panics(crumb);
     note_faults(crumb);
     Ok(())

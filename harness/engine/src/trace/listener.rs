@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use bitstomp_points::__on::{self as points, Interest, SITES};
 
@@ -19,12 +19,13 @@ static STATE: Mutex<State> =
     Mutex::new(State { interner: Interner::new(), recording: None, counts: Counts::new() });
 /// Held for a whole call, since tests on several threads share the listener.
 static TURN: Mutex<()> = Mutex::new(());
-static HEARS_EVERY_THREAD: AtomicBool = AtomicBool::new(false);
+static WORKERS_HIT_COUNT: OnceLock<&AtomicU64> = OnceLock::new();
 thread_local!(static IS_TRACED: Cell<bool> = const { Cell::new(false) });
 
-/// For a process that runs nothing but the harness: hits on threads that a decoder starts count too.
-pub(crate) fn hear_every_thread() {
-    HEARS_EVERY_THREAD.store(true, Relaxed);
+/// For a process that runs nothing but the harness: hits on threads that a decoder starts count
+/// too, and each call's count is kept where it outlives the process.
+pub(crate) fn hear_as_worker(hit_count: &'static AtomicU64) {
+    WORKERS_HIT_COUNT.get_or_init(|| hit_count);
 }
 
 /// Runs `call`, which must not unwind. `input` is the address range that position hints refer to.
@@ -81,6 +82,7 @@ struct Recording {
     injections: Vec<Injection>,
     watch: Option<u64>,
     keep: Keep,
+    max_hits: Option<u64>,
     input: Range<usize>,
     hinted_bit: Option<u64>,
     path_hash: u64,
@@ -97,6 +99,7 @@ impl Recording {
             injections: probe.injections.to_vec(),
             watch: probe.watch,
             keep: probe.keep,
+            max_hits: probe.max_hits,
             input,
             hinted_bit: None,
             path_hash: 0,
@@ -177,12 +180,18 @@ impl State {
                 .push((point, Usage { hits: 0, first_width_bits: raw.width_bits }));
         }
         recording.trace.hit_count += 1;
+        if let Some(hit_count) = WORKERS_HIT_COUNT.get() {
+            hit_count.store(recording.trace.hit_count, Relaxed);
+        }
         recording.trace.last_point = Some(point);
         if recording.watch == Some(hit.index) {
             recording.trace.watched = Some(hit);
         }
         if recording.keep != Keep::None {
             recording.keep(hit, count_of_point);
+        }
+        if recording.max_hits == Some(recording.trace.hit_count) {
+            std::panic::resume_unwind(Box::new(()));
         }
         Some((hit, is_injected, recording))
     }
@@ -191,7 +200,7 @@ impl State {
 struct Listener;
 
 fn state_if_traced() -> Option<MutexGuard<'static, State>> {
-    (HEARS_EVERY_THREAD.load(Relaxed) || IS_TRACED.get()).then(|| lock(&STATE))
+    (WORKERS_HIT_COUNT.get().is_some() || IS_TRACED.get()).then(|| lock(&STATE))
 }
 
 impl points::Listener for Listener {

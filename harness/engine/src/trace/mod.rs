@@ -4,7 +4,7 @@ mod listener;
 mod registry;
 
 pub(crate) use bitstomp_points::__on::Interest;
-pub(crate) use listener::{hear_every_thread, traced};
+pub(crate) use listener::{hear_as_worker, traced};
 pub(crate) use registry::{Point, PointId, PointKey, sites_of};
 use serde::{Deserialize, Serialize};
 
@@ -47,6 +47,8 @@ pub(crate) struct Probe<'a> {
     /// The index of a hit to note.
     pub watch: Option<u64>,
     pub keep: Keep,
+    /// The call is unwound from this hit, counting from 1.
+    pub max_hits: Option<u64>,
 }
 
 impl Probe<'_> {
