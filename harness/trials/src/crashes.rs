@@ -3,18 +3,22 @@
 use std::hint::black_box;
 use std::thread;
 
-use bitstomp::Target;
+use bitstomp::{Decoder, Target};
 
 use crate::toy;
 
-fn on_empty_run(name: &str, go_wrong: fn()) -> Target {
-    toy::target(name).decoder("fast", move |stream| {
+fn failing(go_wrong: fn()) -> Decoder {
+    Decoder::new("fast", move |stream| {
         let parsed = toy::parse(stream)?;
         if parsed.has_empty_run() {
             go_wrong();
         }
         toy::Result::Ok(parsed.render())
     })
+}
+
+fn on_empty_run(name: &str, go_wrong: fn()) -> Target {
+    toy::target(name).with_decoder(failing(go_wrong))
 }
 
 fn recurse(depth: u64) -> u64 {
@@ -55,6 +59,7 @@ pub(crate) fn targets() -> Vec<Target> {
         on_empty_run("panic-markup", || panic!("<b>\"&amp;\x1b[2J\x07`$(id)`|*\u{202e}\nnext")),
         on_empty_run("panic-thread", || thread::spawn(|| panic!("on a thread")).join().unwrap()),
         on_empty_run("abort", || std::process::abort()),
+        toy::encoded("lone-abort").with_decoder(failing(|| std::process::abort())),
         on_empty_run("exit", || std::process::exit(0)),
         on_empty_run("stack", || _ = black_box(recurse(0))),
         on_empty_run("spin", || while black_box(true) {}),

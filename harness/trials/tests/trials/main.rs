@@ -1,0 +1,16 @@
+//! The harness, run as its users run it, on the faulty targets.
+
+mod explain;
+mod filters;
+mod interruptions;
+mod oracles;
+mod plans;
+mod points;
+mod replay;
+mod seeds;
+mod sizes;
+mod stored;
+mod support;
+mod triage;
+mod usage;
+mod write_back;

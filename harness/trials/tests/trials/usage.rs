@@ -1,0 +1,57 @@
+//! Bad usage gets a message that names the cause, and status 2.
+
+use crate::support::Sandbox;
+
+#[test]
+fn each_mistake_is_named() {
+    let sandbox = Sandbox::new();
+    sandbox.write("file", "not a case");
+    for (arguments, named) in [
+        ("run sound --input no/such/path", "no/such/path"),
+        ("run sound --streams gone.bin", "gone.bin"),
+        ("run sound --baseline gone.snap", "gone.snap"),
+        ("run sound --allow gone.txt", "gone.txt"),
+        ("run sound --out file", "file"),
+        ("run suond", "suond"),
+        ("run sound --seed 12x", "12x"),
+        ("run sound --seed -1", "-1"),
+        ("run sound --seed 18446744073709551616", "18446744073709551616"),
+        ("run sound --only mung", "mung"),
+        ("run sound --time soon", "soon"),
+        ("run sound --jobs 0", "--jobs"),
+        ("run sound --shard 0/2", "0/2"),
+        ("replay gone.case", "gone.case"),
+        ("replay bs1.sound.eJwAAAA", "bs1.sound.eJwAAAA"),
+        ("replay bs9.sound.eJwAAAA", "version 9"),
+        ("replay file", "--target"),
+        ("replay file --target suond", "suond"),
+        ("minimize gone.bin", "gone.bin"),
+        ("explain sound gone.bin", "gone.bin"),
+        ("points suond", "suond"),
+        ("sizes sound --tolerance lots", "lots"),
+        ("encode sound --level ultra file", "ultra"),
+        ("decode sound-bare --reference file", "no reference"),
+        ("rnu", "rnu"),
+    ] {
+        sandbox.call(arguments).exits(2).says(named);
+    }
+}
+
+#[test]
+fn a_misspelt_target_gets_a_suggestion() {
+    Sandbox::new().call("run two-panic").exits(2).says("`two-panics`");
+}
+
+#[test]
+fn a_run_that_tests_nothing_has_status_3() {
+    let sandbox = Sandbox::new();
+    sandbox.call("run sound --cases 0").exits(3).says("nothing was tested");
+    sandbox.call("run panic --only generate").exits(3).says("no generator");
+}
+
+#[test]
+fn a_pipe_gets_plain_text_whatever_a_decoder_says() {
+    let ran = Sandbox::new().call("run panic-markup --cases 200");
+    ran.exits(1).says("<b>");
+    assert!(!ran.text.contains(['\x1b', '\x07', '\r', '\u{202e}']), "{:?}", ran.text);
+}
