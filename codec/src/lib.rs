@@ -6,6 +6,7 @@
 mod common;
 pub mod deflate;
 pub mod gzip;
+mod output;
 mod prefix;
 pub mod zlib;
 

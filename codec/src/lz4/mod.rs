@@ -12,8 +12,9 @@
 pub mod block;
 mod corruption;
 pub mod frame;
-mod output;
 
 pub use corruption::Corruption;
+
+use crate::output;
 
 type Error = crate::Error<Corruption>;

@@ -106,7 +106,7 @@ impl Decoder<'_, '_> {
     fn copy_literals(&mut self, len_bytes: usize) -> Result<(), Error> {
         let literals = self.input.split_off(..len_bytes).ok_or(Error::Truncated)?;
         self.check_block_size(len_bytes)?;
-        self.output.append(literals)
+        Ok(self.output.append(literals)?)
     }
 
     fn copy_match(&mut self, len_bytes: usize, offset_bytes: usize) -> Result<(), Error> {

@@ -1,17 +1,29 @@
 //! Where the fast decoders write. One type serves a caller's buffer and a growing vector, so each
 //! decoder, and each of its points, exists once.
 
-use super::Error;
-use crate::{Decoded, Extent};
+use crate::{Decoded, Error, Extent};
 
 /// A vector is zeroed at most this far ahead of the output, so the decoder finds it in the cache.
 const MAX_AHEAD_BYTES: usize = 16 << 10;
 const MIN_AHEAD_BYTES: usize = 512;
 
-type Decode = fn(&[u8], &mut Output) -> Result<(), Error>;
+/// The output does not fit.
+pub(crate) struct OverLimit {
+    limit_bytes: usize,
+}
+
+impl<C> From<OverLimit> for Error<C> {
+    fn from(OverLimit { limit_bytes }: OverLimit) -> Self {
+        Self::OverLimit { limit_bytes }
+    }
+}
 
 /// Runs a decoder that consumes all of its input, into a vector.
-pub(super) fn to_vec(stream: &[u8], limit_bytes: usize, decode: Decode) -> Result<Decoded, Error> {
+pub(crate) fn to_vec<E>(
+    stream: &[u8],
+    limit_bytes: usize,
+    decode: impl FnOnce(&[u8], &mut Output) -> Result<(), E>,
+) -> Result<Decoded, E> {
     let mut bytes = Vec::new();
     let mut output = Output { storage: Storage::Growing(&mut bytes), len_bytes: 0, limit_bytes };
     decode(stream, &mut output)?;
@@ -21,7 +33,11 @@ pub(super) fn to_vec(stream: &[u8], limit_bytes: usize, decode: Decode) -> Resul
 }
 
 /// Runs a decoder that consumes all of its input, into a buffer.
-pub(super) fn to_buffer(stream: &[u8], out: &mut [u8], decode: Decode) -> Result<Extent, Error> {
+pub(crate) fn to_buffer<E>(
+    stream: &[u8],
+    out: &mut [u8],
+    decode: impl FnOnce(&[u8], &mut Output) -> Result<(), E>,
+) -> Result<Extent, E> {
     let mut output = Output { limit_bytes: out.len(), storage: Storage::Fixed(out), len_bytes: 0 };
     decode(stream, &mut output)?;
     Ok(Extent { consumed_bytes: stream.len(), written_bytes: output.len_bytes })
@@ -32,7 +48,7 @@ enum Storage<'a> {
     Growing(&'a mut Vec<u8>),
 }
 
-pub(super) struct Output<'a> {
+pub(crate) struct Output<'a> {
     /// Never longer than the limit.
     storage: Storage<'a>,
     len_bytes: usize,
@@ -40,11 +56,11 @@ pub(super) struct Output<'a> {
 }
 
 impl Output<'_> {
-    pub(super) fn len_bytes(&self) -> usize {
+    pub(crate) fn len_bytes(&self) -> usize {
         self.len_bytes
     }
 
-    pub(super) fn written(&self) -> &[u8] {
+    pub(crate) fn written(&self) -> &[u8] {
         match &self.storage {
             Storage::Fixed(buffer) => &buffer[..self.len_bytes],
             Storage::Growing(vec) => &vec[..self.len_bytes],
@@ -52,7 +68,7 @@ impl Output<'_> {
     }
 
     /// The output so far, then whatever room is at hand.
-    pub(super) fn space(&mut self) -> &mut [u8] {
+    pub(crate) fn space(&mut self) -> &mut [u8] {
         match &mut self.storage {
             Storage::Fixed(buffer) => buffer,
             Storage::Growing(vec) => vec,
@@ -60,14 +76,14 @@ impl Output<'_> {
     }
 
     /// Counts bytes that the caller wrote into [`space`](Self::space) as output.
-    pub(super) fn advance(&mut self, len_bytes: usize) {
+    pub(crate) fn advance(&mut self, len_bytes: usize) {
         self.len_bytes += len_bytes;
     }
 
     /// Lengthens the output, and returns all of it for the caller to fill in the end.
-    pub(super) fn extend(&mut self, len_bytes: usize) -> Result<&mut [u8], Error> {
+    pub(crate) fn extend(&mut self, len_bytes: usize) -> Result<&mut [u8], OverLimit> {
         if len_bytes > self.limit_bytes - self.len_bytes {
-            return Err(Error::OverLimit { limit_bytes: self.limit_bytes });
+            return Err(OverLimit { limit_bytes: self.limit_bytes });
         }
         let end = self.len_bytes + len_bytes;
         if let Storage::Growing(vec) = &mut self.storage {
@@ -77,7 +93,7 @@ impl Output<'_> {
         Ok(&mut self.space()[..end])
     }
 
-    pub(super) fn append(&mut self, bytes: &[u8]) -> Result<(), Error> {
+    pub(crate) fn append(&mut self, bytes: &[u8]) -> Result<(), OverLimit> {
         let start = self.len_bytes;
         self.extend(bytes.len())?[start..].copy_from_slice(bytes);
         Ok(())
