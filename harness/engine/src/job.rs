@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::case::{Bytes, Case, Expect};
 use crate::error::{Error, Result};
 use crate::explain::{Explanation, explain};
+use crate::fuzz::{Dictionary, case_of};
 use crate::judge::{Depth, Mark};
 use crate::plan::{Surveyed, Work};
 use crate::run::Executor;
@@ -43,6 +44,10 @@ pub(crate) enum Task {
     Measure(Sample),
     /// A task with another base than the target's.
     Rebased(Base, Box<Task>),
+    /// Turns a fuzzer's structured input into a case.
+    Unpack(Bytes),
+    /// Lists what the points read in a stream.
+    Values(Bytes),
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -53,6 +58,8 @@ pub(crate) enum Reply {
     Rebuilt(Option<Bytes>),
     Explained(Explanation),
     Measured(Result<Vec<SizeRow>, Finding>),
+    Unpacked(Case),
+    Values(Dictionary),
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -102,6 +109,8 @@ impl Task {
                 task.perform_with(tester)?
             }
             Self::Explain(stream) => Reply::Explained(explain(tester, &stream)),
+            Self::Unpack(input) => Reply::Unpacked(case_of(tester, &input)?),
+            Self::Values(stream) => Reply::Values(Dictionary::of_stream(tester, &stream)),
             Self::Measure(sample) => Reply::Measured(measure(tester, &sample)?),
         })
     }

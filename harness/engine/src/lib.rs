@@ -35,6 +35,7 @@ mod error;
 mod explain;
 mod field;
 mod files;
+mod fuzz;
 mod job;
 mod judge;
 mod plan;
@@ -51,6 +52,8 @@ mod trace;
 mod triage;
 mod vectors;
 
+#[cfg(feature = "proptest")]
+pub use fuzz::property::proptest;
 pub use run::Allocator;
 pub use target::{
     Choices, Context, Decoded, Decoder, Feed, Generated, Leniency, Step, Target, Written,
@@ -60,6 +63,10 @@ pub use target::{
 #[doc(hidden)]
 pub mod __private {
     pub use crate::cli::{Program, main};
+    #[cfg(feature = "afl")]
+    pub use crate::fuzz::afl::afl_main;
+    #[cfg(feature = "libfuzzer")]
+    pub use crate::fuzz::libfuzzer::{mutate_for_libfuzzer, start_libfuzzer, test_for_libfuzzer};
 
     /// Lets `main!` take targets and lists of them alike.
     pub trait Targets {
@@ -91,18 +98,26 @@ pub mod __private {
 macro_rules! main {
     ($($targets:expr),+ $(,)?) => {
         fn main() -> ::std::process::ExitCode {
-            $crate::__private::main($crate::__private::Program {
-                make_targets: || {
-                    let mut targets = ::std::vec::Vec::new();
-                    $($crate::__private::Targets::add_to($targets, &mut targets);)+
-                    targets
-                },
-                package: ::std::option_env!("CARGO_PKG_NAME"),
-                crate_name: ::std::option_env!("CARGO_CRATE_NAME"),
-                bin_name: ::std::option_env!("CARGO_BIN_NAME"),
-                source_file: ::std::file!(),
-                has_debug_assertions: ::std::cfg!(debug_assertions),
-            })
+            $crate::__private::main($crate::__program!($($targets),+))
+        }
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __program {
+    ($($targets:expr),+) => {
+        $crate::__private::Program {
+            make_targets: || {
+                let mut targets = ::std::vec::Vec::new();
+                $($crate::__private::Targets::add_to($targets, &mut targets);)+
+                targets
+            },
+            package: ::std::option_env!("CARGO_PKG_NAME"),
+            crate_name: ::std::option_env!("CARGO_CRATE_NAME"),
+            bin_name: ::std::option_env!("CARGO_BIN_NAME"),
+            source_file: ::std::file!(),
+            has_debug_assertions: ::std::cfg!(debug_assertions),
         }
     };
 }

@@ -8,13 +8,13 @@ mod filter;
 mod generate;
 mod list;
 mod merge;
-mod program;
+pub(crate) mod program;
 mod replay;
 mod run;
 mod sizes;
 mod sources;
 mod test_binary;
-mod workshop;
+pub(crate) mod workshop;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -100,7 +100,7 @@ fn perform(program: &Program, command: Command) -> Result<Status> {
     }
 }
 
-fn complain(label: &str, message: impl std::fmt::Display) {
+pub(crate) fn complain(label: &str, message: impl std::fmt::Display) {
     let style = anstyle::AnsiColor::Red.on_default().bold();
     let _ = writeln!(
         anstream::stderr(),

@@ -63,7 +63,7 @@ impl Program {
 }
 
 /// Finds a project's file from the current folder, or from one above it within its Cargo workspace.
-pub(super) fn project_file(relative: &str) -> Option<PathBuf> {
+pub(crate) fn project_file(relative: &str) -> Option<PathBuf> {
     let current = env::current_dir().ok()?;
     let depth =
         current.ancestors().position(|folder| folder.join("Cargo.lock").is_file()).unwrap_or(0);

@@ -10,11 +10,11 @@ use super::workshop::DEFAULT_OUT;
 use crate::case::{Action, Bytes, Case, CaseLine, Draft, Expect, Input, find_lines};
 use crate::digest::Digest;
 use crate::error::{Error, Result, usage};
-use crate::job::{Job, Reply, Task};
+use crate::job::{Job, Reply, Task, mismatched};
 use crate::samples::{Origin, Sample};
 use crate::target::{self, Base, BaseId, Target, TargetId};
 use crate::triage::INPUTS_FOLDER;
-use crate::{files, vectors};
+use crate::{files, fuzz, vectors};
 
 pub(super) const CORPUS_FOLDER: &str = "corpus";
 /// A file of one of these kinds that holds no case line is not taken for a stream.
@@ -236,11 +236,17 @@ impl Source {
     ) -> Result<Case> {
         let (line, file) = match &self.content {
             Content::Stream(sample, expect, _) => {
-                return Ok(Case::of_stream(
-                    sample.load()?,
-                    Origin::Sample(sample.clone()),
-                    expect.clone(),
-                ));
+                let (bytes, origin) = (sample.load()?, Origin::Sample(sample.clone()));
+                if !fuzz::is_structured(&bytes) {
+                    return Ok(Case::of_stream(bytes, origin, expect.clone()));
+                }
+                return match perform(Job { target: self.target, task: Task::Unpack(bytes.into()) })?
+                {
+                    Reply::Unpacked(case) => {
+                        Ok(Case { origin: Origin::Derived(origin.to_string()), ..case })
+                    }
+                    _ => Err(mismatched()),
+                };
             }
             Content::Line(line, file) => (line, file),
         };

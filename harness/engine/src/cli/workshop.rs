@@ -112,13 +112,13 @@ impl Workshop {
     }
 }
 
-pub(super) fn allowances(path: Option<&Path>) -> Result<Allowances> {
+pub(crate) fn allowances(path: Option<&Path>) -> Result<Allowances> {
     let path = path.map(PathBuf::from).or_else(|| project_file(Allowances::DEFAULT_PATH));
     path.map_or(Ok(Allowances::default()), |path| Allowances::read(&path))
 }
 
 /// The default folder keeps itself out of version control.
-pub(super) fn archive(folder: Option<&Path>) -> Result<Archive> {
+pub(crate) fn archive(folder: Option<&Path>) -> Result<Archive> {
     let default = Path::new(DEFAULT_OUT);
     let archive = Archive::open(folder.unwrap_or(default))?;
     let ignore_file = default.join(".gitignore");

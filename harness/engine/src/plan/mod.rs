@@ -19,7 +19,7 @@ mod survey;
 mod truncate;
 mod turns;
 mod uncover;
-mod values;
+pub(crate) mod values;
 
 use std::fmt;
 

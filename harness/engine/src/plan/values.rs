@@ -14,7 +14,7 @@ pub(super) fn distinct(hit: &Hit, values: impl IntoIterator<Item = u128>) -> Vec
     values.into_iter().map(|value| value & hit.mask()).filter(|value| seen.insert(*value)).collect()
 }
 
-pub(super) fn telling(hit: &Hit) -> Vec<u128> {
+pub(crate) fn telling(hit: &Hit) -> Vec<u128> {
     distinct(hit, [0, u128::MAX, hit.value.wrapping_add(1), hit.value.wrapping_sub(1), 1, 2])
 }
 
@@ -52,7 +52,7 @@ pub(super) fn alternating(one: Vec<u128>, other: Vec<u128>) -> impl Iterator<Ite
     (0..).map(pair).take_while(|pair| *pair != [None, None]).flatten().flatten()
 }
 
-pub(super) fn random(hit: &Hit, rng: &mut Rng) -> u128 {
+pub(crate) fn random(hit: &Hit, rng: &mut Rng) -> u128 {
     let bits = rng.random_range(0..hit.width_bits);
     let step = rng.random_range(1..=16);
     let value = match rng.random_range(0..8) {

@@ -1,0 +1,1 @@
+bitstomp::afl!(include!("../../target.rs"));

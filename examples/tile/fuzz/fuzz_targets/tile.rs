@@ -1,0 +1,3 @@
+#![no_main]
+
+bitstomp::libfuzzer!(include!("../target.rs"));

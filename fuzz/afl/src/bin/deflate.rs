@@ -1,0 +1,3 @@
+//! AFL++ on the `deflate` target.
+
+bitstomp::afl!(bitstomp_suite::targets());

@@ -1,0 +1,3 @@
+//! AFL++ on the `gzip` target.
+
+bitstomp::afl!(bitstomp_suite::targets());

@@ -1,0 +1,3 @@
+//! AFL++ on the `zlib` target.
+
+bitstomp::afl!(bitstomp_suite::targets());
