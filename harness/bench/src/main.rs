@@ -1,7 +1,9 @@
 //! Measures bitstomp and its codecs. docs/benchmarks.md gives the method.
 
 mod faults;
+mod journal;
 mod process;
+mod report;
 mod speed;
 mod stage;
 
@@ -12,6 +14,8 @@ use clap::Parser;
 /// Measures bitstomp and its codecs
 #[derive(Parser)]
 enum Command {
+    /// Race bitstomp and its rivals to the planted faults
+    Faults(faults::Args),
     /// Time the codecs against their peers, and the harness against a bare loop
     Speed(speed::Args),
     /// Show that each planted fault is reachable
@@ -20,6 +24,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let result = match Command::parse() {
+        Command::Faults(args) => faults::main(&args),
         Command::Speed(args) => speed::main(&args),
         Command::Prove(selection) => faults::prove::main(&selection),
     };

@@ -42,9 +42,9 @@ impl Stage {
         self.copy(&format!("harness/bench/outside/{package}"), package)
     }
 
-    /// Adds the built-in targets over this stage's codec, and the `runner` program that has them.
-    pub(crate) fn runner(self) -> Result<Self> {
-        self.copy("harness/suite", "harness/suite")?.outside("runner")
+    /// Adds the built-in targets over this stage's codec.
+    pub(crate) fn suite(self) -> Result<Self> {
+        self.copy("harness/suite", "harness/suite")
     }
 
     /// Adds the package in the repository's folder `from` as the member `to`.

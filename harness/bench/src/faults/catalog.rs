@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
 use super::recipe;
-use crate::stage;
+use crate::{journal, stage};
 
 pub(super) struct Fault {
     pub name: String,
@@ -20,6 +20,14 @@ pub(super) struct Fault {
     pub proof: Vec<u8>,
     /// For a fault that only costs compression: what the proof must encode to at every level.
     pub max_stream_bytes: Option<usize>,
+}
+
+impl Fault {
+    /// Changes with the faulty code, but not with the proof or the text that it is anchored at.
+    pub(super) fn digest(&self) -> String {
+        let code: Vec<_> = self.edits.iter().map(|edit| (&edit.before, &edit.after)).collect();
+        journal::digest(format!("{code:?}"))
+    }
 }
 
 /// What shows a fault: a stream to decode, or plain data to encode.

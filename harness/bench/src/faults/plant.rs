@@ -10,8 +10,15 @@ use anyhow::{Context, Result};
 use super::catalog::Fault;
 use crate::stage::{self, Stage, find_once};
 
+/// The variables that outside/planted.rs reads.
+pub(super) const FAULT: &str = "PLANTED_FAULT";
+pub(super) const SKIP_CHECKSUMS: &str = "PLANTED_SKIP_CHECKSUMS";
+
 pub(super) fn stage(faults: &[Fault]) -> Result<Stage> {
-    let mut stage = Stage::new("planted")?.runner()?.outside("checks")?.outside("fuzz")?;
+    let mut stage = Stage::new("planted")?.suite()?;
+    for package in ["runner", "checks", "fuzz"] {
+        stage = stage.outside(package)?;
+    }
     insert_edits(&mut stage, faults)?;
     for path in stage.paths().into_iter().filter(|path| path.starts_with("codec/src")) {
         let text = stage.text(&path)?.replace("checksum!(", "skippable_checksum!(");
@@ -30,8 +37,8 @@ pub(super) fn stage(faults: &[Fault]) -> Result<Stage> {
 /// A command for one of the stage's programs, with this fault on or with none.
 pub(super) fn command(program: &Path, fault: Option<&Fault>) -> Command {
     let mut command = Command::new(program);
-    command.env_remove("PLANTED_FAULT").env_remove("PLANTED_SKIP_CHECKSUMS");
-    command.envs(fault.map(|fault| ("PLANTED_FAULT", &fault.name)));
+    command.env_remove(FAULT).env_remove(SKIP_CHECKSUMS);
+    command.envs(fault.map(|fault| (FAULT, &fault.name)));
     command
 }
 

@@ -10,9 +10,6 @@ use super::catalog::{self, Fault};
 use super::{Selection, plant};
 use crate::process::{self, Timed};
 
-/// The judge limits its own processor time, so this is only for one that is stuck otherwise.
-const PATIENCE: Duration = Duration::from_secs(300);
-
 pub(crate) fn main(selection: &Selection) -> Result<()> {
     let all = catalog::load()?;
     let faults = catalog::select(&all, &selection.faults)?;
@@ -24,7 +21,9 @@ pub(crate) fn main(selection: &Selection) -> Result<()> {
         let run = |switch| {
             let mut command = plant::command(&judge, switch);
             command.args(check_args(fault, file.path()));
-            process::timed(command.args(fault.max_stream_bytes.map(|n| n.to_string())), PATIENCE)
+            command.args(fault.max_stream_bytes.map(|bytes| bytes.to_string()));
+            // The judge limits its own time.
+            process::timed(&mut command, Duration::MAX)
         };
         let (on, off) = (run(Some(fault))?, run(None)?);
         let verdict = match (on.code(), off.code()) {

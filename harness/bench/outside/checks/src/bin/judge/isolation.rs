@@ -22,7 +22,8 @@ impl Guarded {
         let (access, len_bytes) = (MprotectFlags::READ | MprotectFlags::WRITE, 2 * ROOM_BYTES);
         // SAFETY: the mapping is new and never unmapped. The slice is its zeroed, writable half.
         unsafe {
-            let start = mmap_anonymous(null_mut(), len_bytes, ProtFlags::empty(), MapFlags::PRIVATE);
+            let start =
+                mmap_anonymous(null_mut(), len_bytes, ProtFlags::empty(), MapFlags::PRIVATE);
             let start = start.expect("address space");
             mprotect(start, ROOM_BYTES, access).expect("memory");
             Self(std::slice::from_raw_parts_mut(start.cast(), ROOM_BYTES))
@@ -39,7 +40,8 @@ impl Buffers for Guarded {
 /// The time is the processor's, so that a busy machine makes no case look slow.
 pub fn limit_each_case(time: Duration) {
     for (resource, limit) in [(Resource::Data, HEAP_BYTES), (Resource::Core, 0)] {
-        setrlimit(resource, Rlimit { current: Some(limit), maximum: Some(limit) }).expect("a limit");
+        setrlimit(resource, Rlimit { current: Some(limit), maximum: Some(limit) })
+            .expect("a limit");
     }
     let now = || Duration::try_from(clock_gettime(ClockId::ProcessCPUTime)).expect("not negative");
     std::thread::spawn(move || {

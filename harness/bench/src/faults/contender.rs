@@ -1,0 +1,49 @@
+//! Who races.
+
+use std::fmt;
+use std::time::Duration;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Contender {
+    /// bitstomp's quick profile
+    Quick,
+    /// bitstomp with no limit on its cases
+    Bitstomp,
+    /// Random bytes overwritten, with guard pages and a differential check
+    Stomps,
+    /// cargo-fuzz as usually written: decode, or round-trip, and watch for a crash
+    Fuzz,
+    /// cargo-fuzz with checksums skipped and a differential check
+    FuzzDiff,
+    /// The same, with streams from the target's generator among its seeds
+    FuzzDiffGenerated,
+}
+
+impl Contender {
+    pub(super) fn is_ours(self) -> bool {
+        matches!(self, Self::Quick | Self::Bitstomp)
+    }
+
+    pub(super) fn is_cargo_fuzz(self) -> bool {
+        matches!(self, Self::Fuzz | Self::FuzzDiff | Self::FuzzDiffGenerated)
+    }
+
+    pub(super) fn usual_limit(self) -> Duration {
+        Duration::from_secs(match self {
+            // The profile's own limit, here in processor time.
+            Self::Quick => 25,
+            Self::Bitstomp => 60,
+            _ => 10,
+        })
+    }
+}
+
+impl fmt::Display for Contender {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.to_possible_value().ok_or(fmt::Error)?.get_name())
+    }
+}

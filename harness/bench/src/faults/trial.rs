@@ -1,0 +1,164 @@
+//! One contender against one fault. A find counts only if its file passes with the fault off.
+
+use std::fmt;
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::{Deserialize, Serialize};
+
+use super::arena::Arena;
+use super::catalog::Fault;
+use super::contender::Contender;
+use super::{plant, prove};
+use crate::process::{self, Timed};
+use crate::report::Report;
+use crate::stage;
+
+/// libFuzzer's timeout goes by the wall clock, so on a busy machine it gives false alarms.
+const ATTEMPTS: usize = 4;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Trial {
+    pub outcome: Outcome,
+    pub cpu_seconds: f64,
+    pub wall_seconds: f64,
+    pub limit_seconds: f64,
+    /// What bitstomp called its find.
+    pub signature: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Outcome {
+    Found,
+    /// The file fails only while checksums are skipped. It counts, as if repair took no time.
+    FoundUnrepaired,
+    /// It ran all its cases.
+    Finished,
+    OutOfTime,
+}
+
+impl Trial {
+    pub(super) fn is_find(&self) -> bool {
+        matches!(self.outcome, Outcome::Found | Outcome::FoundUnrepaired)
+    }
+}
+
+impl fmt::Display for Trial {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { outcome, cpu_seconds, wall_seconds, signature, .. } = self;
+        write!(f, "{outcome:?} after {cpu_seconds:.3} s ({wall_seconds:.3} s by the clock)")?;
+        signature.iter().try_for_each(|signature| write!(f, " {signature:?}"))
+    }
+}
+
+pub(super) fn run(
+    arena: &Arena,
+    contender: Contender,
+    fault: &Fault,
+    number: u32,
+    limit: Duration,
+) -> Result<Trial> {
+    let mut log = String::new();
+    for _ in 0..ATTEMPTS {
+        let folder = tempfile::tempdir()?;
+        let attempt = Attempt { arena, contender, fault, folder: folder.path() };
+        let run = process::timed(&mut attempt.search(number)?, limit)?;
+        let verdict = attempt.judge(&run);
+        let verdict =
+            verdict.with_context(|| format!("{contender} on {}:\n{}", fault.name, run.log));
+        if let Some((outcome, signature)) = verdict? {
+            return Ok(Trial {
+                outcome: if run.cpu > limit { Outcome::OutOfTime } else { outcome },
+                cpu_seconds: run.cpu.as_secs_f64(),
+                wall_seconds: run.wall.as_secs_f64(),
+                limit_seconds: limit.as_secs_f64(),
+                signature,
+            });
+        }
+        log = run.log;
+    }
+    bail!("what {contender} finds on {} does not depend on that fault:\n{log}", fault.name)
+}
+
+struct Attempt<'a> {
+    arena: &'a Arena,
+    contender: Contender,
+    fault: &'a Fault,
+    folder: &'a Path,
+}
+
+impl Attempt<'_> {
+    fn search(&self, number: u32) -> Result<Command> {
+        let Self { arena, contender, fault, folder } = *self;
+        let mut command;
+        if contender.is_ours() {
+            command = arena.command("runner", Some(fault));
+            command.args(["run", &fault.target, "--fail-fast", "--jobs", "1", "--time", "24h"]);
+            command.args((contender == Contender::Quick).then_some("--profile=quick"));
+            command.args(["--baseline", "sizes.snap", "--seed", &number.to_string()]);
+            command.arg("--out").arg(folder);
+        } else if contender.is_cargo_fuzz() {
+            command = arena.fuzzer(contender, fault);
+            command.env(plant::FAULT, &fault.name).arg(format!("-seed={number}"));
+            command.arg(format!("-exact_artifact_path={}", folder.join("found").display()));
+            command.args(["-reload=0", "-verbosity=0"]).arg(folder);
+            command.arg(arena.seeds(contender, fault)?);
+        } else {
+            command = arena.command("checks", Some(fault));
+            command.args([&fault.target, fault.input.word(), "stomp"]).arg(folder.join("found"));
+            command.arg(number.to_string());
+            command.args(stage::files_under(&arena.seeds(contender, fault)?)?);
+        }
+        Ok(command)
+    }
+
+    /// `None` for a false alarm.
+    fn judge(&self, run: &Timed) -> Result<Option<(Outcome, Option<String>)>> {
+        let (mut file, mut signature) = (self.folder.join("found"), None);
+        if run.status.is_none() {
+            return Ok(Some((Outcome::OutOfTime, None)));
+        } else if self.contender.is_ours() {
+            let Some(finding) = Report::read(self.folder)?.real_finding() else {
+                return Ok(Some((Outcome::Finished, None)));
+            };
+            file = self.folder.join(finding.case_file.context("the finding has no file")?);
+            signature = Some(finding.signature);
+        }
+        ensure!(file.exists(), "it saved no file");
+        let fails = |command: &mut Command| -> Result<bool> {
+            Ok(process::timed(command, Duration::MAX)?.code() != Some(0))
+        };
+        let with_fault = || {
+            let mut command = self.replay(&file);
+            command.env(plant::FAULT, &self.fault.name);
+            command
+        };
+        if fails(&mut self.replay(&file))? {
+            return Ok(None);
+        }
+        Ok(if fails(with_fault().env_remove(plant::SKIP_CHECKSUMS))? {
+            Some((Outcome::Found, signature))
+        } else {
+            fails(&mut with_fault())?.then_some((Outcome::FoundUnrepaired, signature))
+        })
+    }
+
+    /// With the fault off.
+    fn replay(&self, file: &Path) -> Command {
+        let mut command;
+        if self.contender.is_ours() {
+            command = self.arena.command("runner", None);
+            command.arg("replay").arg(file);
+        } else if self.contender.is_cargo_fuzz() {
+            command = self.arena.fuzzer(self.contender, self.fault);
+            command.arg(file);
+        } else {
+            command = self.arena.command("checks", None);
+            command.args(prove::check_args(self.fault, file));
+        }
+        command
+    }
+}
