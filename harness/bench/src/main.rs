@@ -2,10 +2,12 @@
 
 mod faults;
 mod journal;
+mod mutants;
 mod process;
 mod report;
 mod speed;
 mod stage;
+mod switches;
 
 use std::process::ExitCode;
 
@@ -18,6 +20,8 @@ enum Command {
     Faults(faults::Args),
     /// Time the codecs against their peers, and the harness against a bare loop
     Speed(speed::Args),
+    /// Judge cargo-mutants' changes to the fast decoders by the harness alone
+    Mutants(mutants::Args),
     /// Show that each planted fault is reachable
     Prove(faults::Selection),
 }
@@ -26,6 +30,7 @@ fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Faults(args) => faults::main(&args),
         Command::Speed(args) => speed::main(&args),
+        Command::Mutants(args) => mutants::main(&args),
         Command::Prove(selection) => faults::prove::main(&selection),
     };
     if let Err(error) = &result {

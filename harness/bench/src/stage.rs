@@ -29,12 +29,15 @@ pub(crate) struct Stage {
     name: &'static str,
     members: Vec<String>,
     files: BTreeMap<PathBuf, Vec<u8>>,
+    /// Handed to Cargo as `--config`.
+    settings: Vec<String>,
 }
 
 impl Stage {
     /// A stage with the codec in it.
     pub(crate) fn new(name: &'static str) -> Result<Self> {
-        Self { name, members: Vec::new(), files: BTreeMap::new() }.copy("codec", "codec")
+        Self { name, members: Vec::new(), files: BTreeMap::new(), settings: Vec::new() }
+            .copy("codec", "codec")
     }
 
     /// Adds a package of harness/bench/outside.
@@ -55,6 +58,11 @@ impl Stage {
         }
         self.members.push(to.to_owned());
         Ok(self)
+    }
+
+    pub(crate) fn setting(mut self, setting: String) -> Self {
+        self.settings.push(setting);
+        self
     }
 
     pub(crate) fn folder(&self) -> PathBuf {
@@ -85,21 +93,22 @@ impl Stage {
 
     /// Builds a package with optimizations, and returns its program.
     pub(crate) fn build(&self, package: &str) -> Result<PathBuf> {
-        process::run(&mut self.build_command(package)?)?;
+        process::run(&mut self.cargo("build", package)?)?;
         self.keep(&scratch().join("build/release").join(package))
     }
 
     /// Writes the stage. Only `package` is selected, so no other member turns a feature on.
-    pub(crate) fn build_command(&self, package: &str) -> Result<Command> {
+    pub(crate) fn cargo(&self, action: &str, package: &str) -> Result<Command> {
         self.write()?;
         let mut command = Command::new("cargo");
-        command.current_dir(self.folder()).args(["build", "--release", "--package", package]);
+        command.current_dir(self.folder()).args([action, "--release", "--package", package]);
         command.arg("--target-dir").arg(scratch().join("build"));
+        command.args(self.settings.iter().flat_map(|setting| ["--config", setting]));
         Ok(command)
     }
 
     /// Copies a program out of the shared build folder, where the next stage would overwrite it.
-    pub(crate) fn keep(&self, program: &Path) -> Result<PathBuf> {
+    fn keep(&self, program: &Path) -> Result<PathBuf> {
         let folder = self.folder().join("bin");
         fs::create_dir_all(&folder)?;
         let kept = folder.join(program.file_name().context("a program has a name")?);

@@ -12,7 +12,7 @@ use super::contender::Contender;
 use super::results::Key;
 use super::{plant, seeds};
 use crate::stage::{self, Stage};
-use crate::{journal, process};
+use crate::{journal, process, switches};
 
 pub(super) struct Arena {
     /// Holds copies of the programs too, so that a build meanwhile does not disturb the race.
@@ -56,7 +56,7 @@ impl Arena {
 
     /// Runs in the arena, where no allowance or snapshot of the project applies.
     pub(super) fn command(&self, program: &str, fault: Option<&Fault>) -> Command {
-        let mut command = plant::command(&self.path(program), fault);
+        let mut command = switches::command(&self.path(program), fault.map(|fault| &*fault.name));
         command.current_dir(&self.folder);
         command
     }
@@ -79,7 +79,7 @@ impl Arena {
         let check = if is_usual { "usual" } else { "differential" };
         command.env("RIVAL_TARGET", &fault.target);
         command.env("RIVAL_CHECK", format!("{check}-{}", fault.input.word()));
-        command.envs((!is_usual).then_some((plant::SKIP_CHECKSUMS, "1")));
+        command.envs((!is_usual).then_some((switches::SKIP_CHECKSUMS, "1")));
         // Symbols and leak checks would only cost it time.
         command.env("ASAN_OPTIONS", "symbolize=0:detect_leaks=0:detect_odr_violation=0");
         // About the budgets that bitstomp gives a case. The default timeout is 20 minutes.

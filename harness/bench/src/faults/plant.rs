@@ -1,52 +1,32 @@
 //! Makes the stage whose codec holds every fault, each behind a switch.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::Path;
-use std::process::Command;
 
 use anyhow::{Context, Result};
 
 use super::catalog::Fault;
-use crate::stage::{self, Stage, find_once};
-
-/// The variables that outside/planted.rs reads.
-pub(super) const FAULT: &str = "PLANTED_FAULT";
-pub(super) const SKIP_CHECKSUMS: &str = "PLANTED_SKIP_CHECKSUMS";
+use crate::stage::{Stage, find_once};
+use crate::switches;
 
 pub(super) fn stage(faults: &[Fault]) -> Result<Stage> {
-    let mut stage = Stage::new("planted")?.suite()?;
-    for package in ["runner", "checks", "fuzz"] {
-        stage = stage.outside(package)?;
-    }
-    insert_edits(&mut stage, faults)?;
-    for path in stage.paths().into_iter().filter(|path| path.starts_with("codec/src")) {
-        let text = stage.text(&path)?.replace("checksum!(", "skippable_checksum!(");
-        stage.set(path, text);
-    }
     let names: Vec<&str> = faults.iter().map(|fault| &*fault.name).collect();
-    let switches = fs::read_to_string(stage::root().join("harness/bench/outside/planted.rs"))?;
-    stage.set("codec/src/planted.rs", format!("{switches}\nconst NAMES: &[&str] = &{names:?};\n"));
-    let modules = "#![allow(unsafe_code, warnings)]\n#[macro_use]\npub mod planted;\nmod common;";
-    stage.replace("codec/src/lib.rs", "mod common;", modules)?;
-    let targets = "{ bitstomp_codec::planted::read_environment(); bitstomp_suite::targets() }";
-    stage.replace("runner/src/main.rs", "bitstomp_suite::targets()", targets)?;
+    let mut stage = switches::stage("planted", &names)?.outside("checks")?.outside("fuzz")?;
+    insert_edits(&mut stage, faults)?;
+    for path in stage.paths() {
+        if path.starts_with("codec/src") && !path.ends_with("planted.rs") {
+            let text = stage.text(&path)?.replace("checksum!(", "skippable_checksum!(");
+            stage.set(path, text);
+        }
+    }
     Ok(stage)
-}
-
-/// A command for one of the stage's programs, with this fault on or with none.
-pub(super) fn command(program: &Path, fault: Option<&Fault>) -> Command {
-    let mut command = Command::new(program);
-    command.env_remove(FAULT).env_remove(SKIP_CHECKSUMS);
-    command.envs(fault.map(|fault| (FAULT, &fault.name)));
-    command
 }
 
 /// Every anchor is looked up in the untouched source.
 fn insert_edits(stage: &mut Stage, faults: &[Fault]) -> Result<()> {
     let mut insertions: BTreeMap<(&Path, usize), String> = BTreeMap::new();
     for (index, fault) in faults.iter().enumerate() {
-        let switch = format!("crate::planted::is_on({index})");
+        let switch = switches::is_on(index);
         for edit in &fault.edits {
             let start = stage.text(&edit.file).and_then(|text| find_once(text, &edit.at));
             let start = start.with_context(|| {

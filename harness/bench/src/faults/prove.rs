@@ -9,6 +9,7 @@ use anyhow::{Result, ensure};
 use super::catalog::{self, Fault};
 use super::{Selection, plant};
 use crate::process::{self, Timed};
+use crate::switches;
 
 pub(crate) fn main(selection: &Selection) -> Result<()> {
     let all = catalog::load()?;
@@ -18,14 +19,14 @@ pub(crate) fn main(selection: &Selection) -> Result<()> {
     let mut unproven = Vec::new();
     for fault in &faults {
         fs::write(&file, &fault.proof)?;
-        let run = |switch| {
-            let mut command = plant::command(&judge, switch);
+        let run = |switch: Option<&str>| {
+            let mut command = switches::command(&judge, switch);
             command.args(check_args(fault, file.path()));
             command.args(fault.max_stream_bytes.map(|bytes| bytes.to_string()));
             // The judge limits its own time.
             process::timed(&mut command, Duration::MAX)
         };
-        let (on, off) = (run(Some(fault))?, run(None)?);
+        let (on, off) = (run(Some(&fault.name))?, run(None)?);
         let verdict = match (on.code(), off.code()) {
             (Some(0), Some(0)) => Err("passes with the fault on".to_owned()),
             (_, Some(0)) => Ok(failure(&on)),

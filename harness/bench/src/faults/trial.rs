@@ -11,10 +11,10 @@ use serde::{Deserialize, Serialize};
 use super::arena::Arena;
 use super::catalog::Fault;
 use super::contender::Contender;
-use super::{plant, prove};
+use super::prove;
 use crate::process::{self, Timed};
 use crate::report::Report;
-use crate::stage;
+use crate::{stage, switches};
 
 /// libFuzzer's timeout goes by the wall clock, so on a busy machine it gives false alarms.
 const ATTEMPTS: usize = 4;
@@ -102,7 +102,7 @@ impl Attempt<'_> {
             command.arg("--out").arg(folder);
         } else if contender.is_cargo_fuzz() {
             command = arena.fuzzer(contender, fault);
-            command.env(plant::FAULT, &fault.name).arg(format!("-seed={number}"));
+            command.env(switches::FAULT, &fault.name).arg(format!("-seed={number}"));
             command.arg(format!("-exact_artifact_path={}", folder.join("found").display()));
             command.args(["-reload=0", "-verbosity=0"]).arg(folder);
             command.arg(arena.seeds(contender, fault)?);
@@ -133,13 +133,13 @@ impl Attempt<'_> {
         };
         let with_fault = || {
             let mut command = self.replay(&file);
-            command.env(plant::FAULT, &self.fault.name);
+            command.env(switches::FAULT, &self.fault.name);
             command
         };
         if fails(&mut self.replay(&file))? {
             return Ok(None);
         }
-        Ok(if fails(with_fault().env_remove(plant::SKIP_CHECKSUMS))? {
+        Ok(if fails(with_fault().env_remove(switches::SKIP_CHECKSUMS))? {
             Some((Outcome::Found, signature))
         } else {
             fails(&mut with_fault())?.then_some((Outcome::FoundUnrepaired, signature))
