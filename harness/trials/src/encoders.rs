@@ -40,12 +40,27 @@ fn checked_room(plain: &[u8], out: &mut [u8]) -> toy::Result<usize> {
     if len <= out.len() { Ok(len) } else { Err("no room") }
 }
 
+fn without_runs(plain: &[u8]) -> Vec<u8> {
+    toy::write(&plain.chunks(60_000).map(Chunk::Literal).collect::<Vec<_>>())
+}
+
 /// Still round-trips with `LOSE_RATIO` set, but finds no runs.
 fn losing_ratio(plain: &[u8]) -> Vec<u8> {
     match std::env::var_os("LOSE_RATIO") {
-        Some(_) => toy::write(&plain.chunks(60_000).map(Chunk::Literal).collect::<Vec<_>>()),
+        Some(_) => without_runs(plain),
         None => toy::encode(plain),
     }
+}
+
+/// Its `best` adds an empty chunk, of 3 bytes, to every stream.
+fn wasting_three_bytes(name: &str, tolerance_bytes: usize) -> Target {
+    let wasteful =
+        |plain: &[u8]| toy::write(&[toy::split(plain), vec![Chunk::Literal(&[])]].concat());
+    with_decoder(name).encoder("default", toy::encode).encoder("best", wasteful).never_worse_than(
+        "best",
+        "default",
+        move |_| tolerance_bytes,
+    )
 }
 
 pub(crate) fn targets() -> Vec<Target> {
@@ -65,9 +80,16 @@ pub(crate) fn targets() -> Vec<Target> {
         with_decoder("short-bound").encoder("default", toy::encode).bound(|len| 2 * len + 6),
         with_decoder("unchecked-room").buffer_encoder("default", unchecked_room),
         with_decoder("ratio").encoder("default", losing_ratio),
+        with_decoder("worse-best")
+            .encoder("default", toy::encode)
+            .encoder("best", without_runs)
+            .never_worse_than("best", "default", |len| len / 100),
+        wasting_three_bytes("past-tolerance", 2),
+        wasting_three_bytes("sound-at-tolerance", 3),
         with_decoder("sound-encoders")
             .try_encoder("even", only_even)
             .buffer_encoder("buffer", checked_room)
+            .never_worse_than("buffer", "even", |_| 0)
             .bound(toy::bound),
     ]
 }

@@ -3,11 +3,13 @@
 mod agree;
 mod encoding;
 mod leniency;
+mod rivalry;
 mod same;
 mod violation;
 
 use agree::Standard;
 pub(crate) use encoding::{SIZE_TOLERANCE, judge_encoding};
+pub(crate) use rivalry::judge_rivalries;
 use serde::{Deserialize, Serialize};
 pub(crate) use violation::{Kind, Oracle, Violation, gist};
 

@@ -37,6 +37,7 @@ pub(crate) enum Kind {
     Unstable,
     Bound,
     Size,
+    Worse,
 }
 
 impl fmt::Display for Oracle {

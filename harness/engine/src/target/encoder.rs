@@ -20,3 +20,11 @@ pub(crate) enum EncoderShape {
     Owned(Box<OwnedFn>),
     Buffer(Box<BufferFn>),
 }
+
+/// The claim that `encoder` writes no longer a stream than `rival` does.
+pub(crate) struct Rivalry {
+    pub encoder: String,
+    pub rival: String,
+    /// From the length of the rival's stream.
+    pub tolerance_bytes: Box<dyn Fn(usize) -> usize>,
+}

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{DecoderId, EncoderId, Target};
+use super::{DecoderId, EncoderId, Rivalry, Target};
 use crate::error::{Result, usage};
 
 /// An index into the program's targets.
@@ -56,12 +56,21 @@ impl Target {
                 "target `{name}` has no decoder; add one with `.decoder(name, function)`"
             ));
         }
+        self.rivalries.iter().try_for_each(|rivalry| self.validate_rivalry(rivalry))?;
         let repeated = first_repeated(self.decoders.iter().map(|decoder| &decoder.name))
             .or(first_repeated(self.encoders.iter().map(|encoder| &encoder.name)))
             .or(first_repeated(self.leniencies.iter().map(|leniency| &leniency.name)));
         repeated.map_or(Ok(()), |repeated| {
             Err(usage!("target `{name}` uses the name `{repeated}` twice"))
         })
+    }
+
+    fn validate_rivalry(&self, Rivalry { encoder, rival, .. }: &Rivalry) -> Result<()> {
+        let place = format!("target `{}`, in `never_worse_than`", self.name);
+        for name in [encoder, rival] {
+            self.encoder_named(name).map_err(|error| usage!("{place}: {error}"))?;
+        }
+        if encoder == rival { Err(usage!("{place}: `{rival}` is its own rival")) } else { Ok(()) }
     }
 
     pub(crate) fn encoder_named(&self, name: &str) -> Result<EncoderId> {
@@ -87,5 +96,22 @@ impl Target {
 
     pub(crate) fn has_foreign_decoder(&self) -> bool {
         self.decoders.iter().any(super::Decoder::is_foreign)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rivalry_names_two_different_encoders() {
+        let complaint = |encoder, rival| {
+            let target =
+                Target::new("t").decoder("d", |_| Err("no")).encoder("fast", <[u8]>::to_vec);
+            target.never_worse_than(encoder, rival, |_| 0).validate().unwrap_err().to_string()
+        };
+        assert!(complaint("fast", "fats").contains("unknown encoder `fats`; did you mean `fast`?"));
+        assert!(complaint("best", "fast").contains("unknown encoder `best`"));
+        assert!(complaint("fast", "fast").contains("`fast` is its own rival"));
     }
 }

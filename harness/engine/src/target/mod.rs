@@ -13,7 +13,7 @@ use std::time::Duration;
 pub(crate) use base::{Base, BaseId, check_base_is_used};
 pub use decoder::{Context, Decoded, Decoder, Feed, Step, Written};
 pub(crate) use decoder::{DecoderId, Shape, StepFn};
-pub(crate) use encoder::{Encoder, EncoderId, EncoderShape};
+pub(crate) use encoder::{Encoder, EncoderId, EncoderShape, Rivalry};
 pub(crate) use generator::Claim;
 pub use generator::{Choices, Generated};
 pub(crate) use leniency::Condition;
@@ -36,6 +36,7 @@ pub struct Target {
     pub(crate) generator: Option<Generator>,
     pub(crate) base: Option<Base>,
     pub(crate) bound: Option<Box<dyn Fn(usize) -> usize>>,
+    pub(crate) rivalries: Vec<Rivalry>,
     pub(crate) boundaries: Vec<usize>,
     pub(crate) modules: Vec<String>,
     pub(crate) leniencies: Vec<Leniency>,
@@ -56,6 +57,7 @@ impl Target {
             generator: None,
             base: None,
             bound: None,
+            rivalries: Vec::new(),
             boundaries: Vec::new(),
             modules: Vec::new(),
             leniencies: Vec::new(),
@@ -138,6 +140,36 @@ impl Target {
     /// Declares the longest stream that any encoder writes for an input of a given length.
     pub fn bound(mut self, max_stream_bytes: impl Fn(usize) -> usize + 'static) -> Self {
         self.bound = Some(Box::new(max_stream_bytes));
+        self
+    }
+
+    /// Declares that, for any input, `encoder` writes no longer a stream than `rival` does. That
+    /// catches lost compression with no size snapshot.
+    ///
+    /// `tolerance_bytes` gets the length of the rival's stream, and returns how much longer this
+    /// one may be. An input that either encoder refuses is passed over.
+    ///
+    /// ```
+    /// # let encode = |plain: &[u8]| plain.to_vec();
+    /// # let (encode_fast, encode_best) = (encode, encode);
+    /// let target = bitstomp::Target::new("tile")
+    ///     .encoder("fast", encode_fast)
+    ///     .encoder("default", encode)
+    ///     .encoder("best", encode_best)
+    ///     .never_worse_than("best", "default", |_| 0)
+    ///     .never_worse_than("default", "fast", |len| len / 100 + 2);
+    /// ```
+    pub fn never_worse_than(
+        mut self,
+        encoder: impl Into<String>,
+        rival: impl Into<String>,
+        tolerance_bytes: impl Fn(usize) -> usize + 'static,
+    ) -> Self {
+        self.rivalries.push(Rivalry {
+            encoder: encoder.into(),
+            rival: rival.into(),
+            tolerance_bytes: Box::new(tolerance_bytes),
+        });
         self
     }
 

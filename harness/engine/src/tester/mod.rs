@@ -8,7 +8,7 @@ use crate::case::{Action, Bytes, Case, Change, Draft, Edit, Expect};
 use crate::error::Result;
 use crate::field::{Notes, Prober};
 use crate::job::Judged;
-use crate::judge::{Depth, Kind, Mark, Violation, judge_encoding, judge_stream};
+use crate::judge::{Depth, Kind, Mark, Violation, judge_encoding, judge_rivalries, judge_stream};
 use crate::report::Rank;
 use crate::run::{Executor, Outcome, Run, Setup};
 use crate::samples::Origin;
@@ -180,6 +180,8 @@ impl<'a> Tester<'a> {
             findings: encoding.violation.into_iter().map(of_encoder).collect(),
         };
         let Some(stream) = stream.clone() else { return (judged, None) };
+        let lost_rivalries = judge_rivalries(&mut self.executor, id, &case.input, stream.len());
+        judged.findings.extend(lost_rivalries.into_iter().map(of_encoder));
         let expect = Expect::Plain(case.input.clone());
         let verdict = judge_stream(&mut self.executor, &stream, &expect, depth);
         let origin = match &case.origin {
