@@ -31,6 +31,12 @@ pub(crate) struct Vector {
     pub expect: Expect,
 }
 
+impl Vector {
+    pub(crate) fn under(self, folder: &Path) -> Self {
+        Self { name: folder.join(&self.name).to_string_lossy().into_owned(), ..self }
+    }
+}
+
 /// A generated vector's stream, and the recipe for it.
 pub(crate) struct Made<'a> {
     pub stream: &'a [u8],

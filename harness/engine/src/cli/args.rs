@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
 
 use crate::campaign::Profile;
@@ -216,6 +217,7 @@ pub(super) struct DrawArgs {
     pub seed: Seed,
     /// The number of valid vectors to generate
     #[arg(long, value_name = "N", default_value_t = 100)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=100_000))]
     pub count: usize,
 }
 

@@ -1,5 +1,6 @@
 //! `conform`.
 
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::args::ConformArgs;
@@ -15,6 +16,7 @@ use crate::run::Role;
 use crate::status::Status;
 use crate::tester::Tally;
 use crate::triage::Ledger;
+use crate::vectors::Vector;
 use crate::{target, vectors};
 
 pub(super) fn conform(program: &Program, args: &ConformArgs) -> Result<Status> {
@@ -23,18 +25,17 @@ pub(super) fn conform(program: &Program, args: &ConformArgs) -> Result<Status> {
     let id = target::find(&workshop.targets, &args.target)?;
     let target = &workshop.targets[id.0];
     target::check_base_is_used(args.workers.base.as_deref(), [target])?;
-    let given =
-        args.vectors.iter().map(|folder| vectors::read(folder)).collect::<Result<Vec<_>>>()?;
+    let given = given_vectors(&args.vectors)?;
     let mut outlet = workshop.outlet(&args.output)?;
     let mut report = empty_report([target].into_iter(), args.draw.seed, &workshop.replay_command);
     outlet.emit(&Event::Started(&report))?;
     let mut vectors = Vec::new();
     draw(target, &args.draw, |vector, _| {
-        vectors.push(vectors::Vector { name: format!("generated/{}", vector.name), ..vector });
+        vectors.push(vector.under("generated".as_ref()));
         Ok(())
     })?;
     vectors.sort_by(|a, b| a.name.cmp(&b.name));
-    vectors.extend(given.into_iter().flatten());
+    vectors.extend(given);
 
     let (mut ledger, mut tally, mut rows) = (Ledger::default(), Tally::default(), Vec::new());
     let jobs = vectors.iter().map(|vector| Job {
@@ -85,6 +86,16 @@ pub(super) fn conform(program: &Program, args: &ConformArgs) -> Result<Status> {
     report.targets = vec![summary];
     report.seconds = started.elapsed().as_secs_f64();
     outlet.finish(&report).map(|()| report.status())
+}
+
+/// With several folders, a name includes its folder's, so that no two are alike.
+fn given_vectors(folders: &[PathBuf]) -> Result<Vec<Vector>> {
+    let mut all = Vec::new();
+    for folder in folders {
+        let prefix = if folders.len() > 1 { folder.as_path() } else { Path::new("") };
+        all.extend(vectors::read(folder)?.into_iter().map(|vector| vector.under(prefix)));
+    }
+    Ok(all)
 }
 
 fn result_of(mark: Mark) -> VectorResult {

@@ -17,8 +17,9 @@ pub(super) fn all(report: &Report) -> Markup {
             ol.card.index {
                 @for (target, finding) in &findings {
                     li {
+                        strong { (target) } " "
                         a href={ "#" (anchor(target, &finding.signature)) } { (finding.signature) }
-                        span.dim { " " (target) ", " (many(finding.count, "time")) }
+                        span.dim { " " (many(finding.count, "time")) }
                     }
                 }
             }
@@ -78,12 +79,13 @@ fn steps(finding: &FindingReport) -> Markup {
 
 fn files(finding: &FindingReport) -> Markup {
     let saved = &finding.saved;
+    let base = saved.base.as_ref().filter(|_| !finding.rust.is_empty());
     let links = [
-        ("failing stream", &saved.input),
-        ("plain input", &saved.plain_input),
-        ("before the changes", &saved.base),
-        ("base", &saved.shared_base),
-        ("case line", &saved.case_file),
+        ("failing stream", saved.input.as_ref()),
+        ("plain input", saved.plain_input.as_ref()),
+        ("before the changes", base),
+        ("base", saved.shared_base.as_ref()),
+        ("case line", saved.case_file.as_ref()),
     ];
     html! {
         @if saved.names().next().is_some() {
@@ -94,12 +96,15 @@ fn files(finding: &FindingReport) -> Markup {
                 }
             }
         }
-        @if let Some(base) = saved.base.as_ref().filter(|_| !finding.rust.is_empty()) {
+        @if let Some(base) = base {
             dt { "In Rust" }
             dd {
-                pre tabindex="0" {
-                    (format!("let mut stream = std::fs::read({base:?}).unwrap();\n"))
-                    (finding.rust.join("\n"))
+                details {
+                    summary { "the changes, for a test of your own" }
+                    pre tabindex="0" {
+                        (format!("let mut stream = std::fs::read({base:?}).unwrap();\n"))
+                        (finding.rust.join("\n"))
+                    }
                 }
             }
         }

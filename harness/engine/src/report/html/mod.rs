@@ -71,15 +71,15 @@ fn verdict(report: &Report) -> Markup {
     }
 }
 
-/// Sets `quoted` names as code.
+/// Sets `quoted` names as code. The quotes stay, since they may be part of a user's text.
 fn prose(text: &str) -> Markup {
     let parts: Vec<&str> = text.split('`').collect();
     html! {
-        @if parts.len().is_multiple_of(2) || parts[1..].iter().step_by(2).any(|part| part.is_empty()) {
+        @if parts.len().is_multiple_of(2) {
             (text)
         } @else {
             @for (index, part) in parts.iter().enumerate() {
-                @if index % 2 == 1 { code { (part) } } @else { (part) }
+                @if index % 2 == 1 { code { span.quote { "`" } (part) span.quote { "`" } } } @else { (part) }
             }
         }
     }

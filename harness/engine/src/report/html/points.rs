@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::{legend, number_cell, stacked_bar};
 use crate::report::PointReport;
-use crate::report::words::many;
+use crate::report::words::{grouped, many};
 use crate::tester::PointCounts;
 
 const LEGEND: [(&str, &str); 4] = [
@@ -34,15 +34,18 @@ fn tile(point: &PointReport) -> Markup {
     let title = format!("{}\n{accepted} accepted, {rejected} rejected, {failed} failed", point.id);
     html! {
         li.unreached[hits == 0 && munges == 0].failing[failed > 0] title=(title) {
-            span.name { (point.name) span.dim { ":" (point.line) } }
+            span.name { (point.name) }
             (stacked_bar(outcomes))
-            span.dim {
-                @match (hits, munges, failed) {
-                    (0, 0, _) => "never reached",
-                    (_, 0, _) => "reached, not munged",
-                    (_, _, 0) => (many(munges, "munge")),
-                    _ => { (many(munges, "munge")) ", " strong { (failed) " failed" } }
+            span.dim.foot {
+                span {
+                    @match (hits, munges, failed) {
+                        (0, 0, _) => "never reached",
+                        (_, 0, _) => "reached, not munged",
+                        (_, _, 0) => (many(munges, "munge")),
+                        _ => { strong { (grouped(failed)) } " of " (grouped(munges)) " failed" }
+                    }
                 }
+                span.line { "line " (point.line) }
             }
         }
     }

@@ -1,29 +1,30 @@
 //! A decoder that is a program, in any language.
 #![allow(unsafe_code)]
 
+mod exchange;
+
 use std::cell::Cell;
 use std::ffi::OsString;
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::AsFd;
+use std::fs;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use rustix::event::{PollFd, PollFlags};
-use rustix::process::{
-    PidfdFlags, Resource, Rlimit, Signal, pidfd_open, set_parent_process_death_signal, setrlimit,
-};
+use exchange::{Ending, Exchange};
+use rustix::process::{Resource, Rlimit, Signal, set_parent_process_death_signal, setrlimit};
 use serde::{Deserialize, Serialize};
 
 use super::budget::Budget;
 use super::isolation::Supervision;
-use super::process::{FairClock, Group, LastWords, TICK, await_any};
+use super::process::{Group, LastWords};
 use super::supervisor::SHORT_FUSE_DIVISOR;
 use super::{Failure, Outcome, Overrides};
 use crate::error::{Result, file_error, usage};
 use crate::text::clipped;
+
+/// A shortened time limit still allows this many times the slowest call that has finished.
+const FUSE_MARGIN: f64 = 5.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Foreign {
@@ -33,12 +34,9 @@ pub(crate) struct Foreign {
     /// Whether a hang of this program has been confirmed.
     #[serde(skip)]
     has_hung: Cell<bool>,
-}
-
-enum Ending {
-    Exited(ExitStatus),
-    Failed(Failure),
-    Stopped,
+    /// The largest share of its time limit that a finished call has taken.
+    #[serde(skip)]
+    slowest_share: Cell<Option<f64>>,
 }
 
 impl Foreign {
@@ -70,7 +68,7 @@ impl Foreign {
         if !is_found {
             return Err(usage!("--decoder: `{program}` was not found, or is not executable"));
         }
-        Ok(Self { words, scratch: scratch.into(), has_hung: Cell::new(false) })
+        Ok(Self { words, scratch: scratch.into(), has_hung: Cell::default(), slowest_share: Cell::default() })
     }
 
     pub(super) fn run(
@@ -81,19 +79,23 @@ impl Foreign {
         supervision: &mut Supervision,
     ) -> Result<Outcome> {
         supervision.stand_down();
-        let attempt = |timeout| {
-            self.attempt(stream, Budget { time: timeout, ..budget }, overrides, supervision)
-        };
-        let is_hang =
-            |outcome: &Outcome| matches!(outcome, Outcome::Failed(failure) if failure.is_hang());
-        let mut outcome = attempt(if self.has_hung.get() {
-            budget.time / SHORT_FUSE_DIVISOR
-        } else {
-            budget.time
-        })?;
-        if is_hang(&outcome) && !self.has_hung.get() {
-            outcome = attempt(budget.time)?;
-            self.has_hung.set(is_hang(&outcome));
+        let attempt = |time| self.attempt(stream, Budget { time, ..budget }, overrides, supervision);
+        let started = Instant::now();
+        let mut outcome = attempt(self.fuse(budget.time))?;
+        match &outcome {
+            Outcome::Failed(failure) if failure.is_hang() && !self.has_hung.get() => {
+                outcome = attempt(budget.time)?;
+                self.has_hung.set(matches!(&outcome, Outcome::Failed(again) if again.is_hang()));
+            }
+            // A scheduler sends these to every process of a job, so the stream must draw them twice.
+            Outcome::Failed(Failure::Signal {
+                number: libc::SIGKILL | libc::SIGTERM | libc::SIGINT | libc::SIGHUP,
+            }) => outcome = attempt(budget.time)?,
+            Outcome::Accepted(_) | Outcome::Rejected(_) => {
+                let share = started.elapsed().div_duration_f64(budget.time);
+                self.slowest_share.update(|slowest| Some(share.max(slowest.unwrap_or(0.0))));
+            }
+            Outcome::Failed(_) | Outcome::Skipped => {}
         }
         if let Outcome::Failed(failure) = &mut outcome
             && let Failure::Hang { timeout } | Failure::OpenOutput { timeout } = failure
@@ -102,6 +104,16 @@ impl Foreign {
             supervision.pay_toll(failure);
         }
         Ok(outcome)
+    }
+
+    /// A program that is known to hang gets less time, but not so little that a slow start looks
+    /// like a hang.
+    fn fuse(&self, limit: Duration) -> Duration {
+        let share = self.slowest_share.get().map(|share| share * FUSE_MARGIN);
+        match share.filter(|share| self.has_hung.get() && *share < 1.0) {
+            Some(share) => limit.mul_f64(share).max(limit / SHORT_FUSE_DIVISOR),
+            None => limit,
+        }
     }
 
     fn file(&self, placeholder: &str) -> Option<PathBuf> {
@@ -128,12 +140,7 @@ impl Foreign {
         }
         let mut command =
             self.command(in_file.as_deref(), out_file.as_deref(), overrides.max_memory_bytes);
-        let mut exchange = Exchange {
-            budget,
-            out_file: out_file.as_deref(),
-            output: Vec::new(),
-            last_words: LastWords::default(),
-        };
+        let mut exchange = Exchange::new(budget, out_file.as_deref());
         let ending = Group::spawn(&mut command)
             .and_then(|mut group| exchange.run(&mut group, stream, supervision))
             .map_err(file_error("run", self.words[0].as_ref()))?;
@@ -189,115 +196,3 @@ impl Foreign {
     }
 }
 
-struct Exchange<'a> {
-    budget: Budget,
-    out_file: Option<&'a Path>,
-    output: Vec<u8>,
-    last_words: LastWords,
-}
-
-impl Exchange<'_> {
-    /// Ends when the program has exited and its output has been read to the end.
-    fn run(
-        &mut self,
-        group: &mut Group,
-        mut unsent: &[u8],
-        supervision: &Supervision,
-    ) -> io::Result<Ending> {
-        let leader = &mut group.leader;
-        let (mut stdin, mut stdout, mut stderr) =
-            (leader.stdin.take(), leader.stdout.take(), leader.stderr.take());
-        for pipe in [
-            stdin.as_ref().map(AsFd::as_fd),
-            stdout.as_ref().map(AsFd::as_fd),
-            stderr.as_ref().map(AsFd::as_fd),
-        ] {
-            pipe.map_or(Ok(()), |pipe| rustix::io::ioctl_fionbio(pipe, true))?;
-        }
-        // Without it, as on an old kernel, the exit is noticed at the next tick.
-        let mut exit_notice = pidfd_open(group.pid(), PidfdFlags::empty()).ok();
-        let (started, mut clock) = (Instant::now(), None);
-        loop {
-            let has_exited = group.has_exited();
-            stdin = stdin.and_then(|mut pipe| feed(&mut pipe, &mut unsent).then_some(pipe));
-            stderr =
-                stderr.and_then(|mut pipe| self.last_words.read_from(&mut pipe).then_some(pipe));
-            stdout = stdout.and_then(|mut pipe| self.drain(&mut pipe).then_some(pipe));
-            exit_notice = exit_notice.filter(|_| !has_exited);
-            let (timeout, limit_bytes) = (self.budget.time, self.budget.output_bytes);
-            let is_slow = started.elapsed() > TICK;
-            if self.output.len() > limit_bytes
-                || (is_slow && self.out_file_len() > limit_bytes as u64)
-            {
-                return Ok(Ending::Failed(Failure::Output { limit_bytes }));
-            } else if has_exited && stdout.is_none() {
-                return group.end().map(Ending::Exited);
-            } else if supervision.is_asked_to_stop() {
-                return Ok(Ending::Stopped);
-            } else if is_slow
-                && clock.get_or_insert_with(|| FairClock::start(group.pid())).has_passed(timeout)
-            {
-                return Ok(Ending::Failed(if has_exited {
-                    Failure::OpenOutput { timeout }
-                } else {
-                    Failure::Hang { timeout }
-                }));
-            }
-            let readable = [
-                stdout.as_ref().map(AsFd::as_fd),
-                stderr.as_ref().map(AsFd::as_fd),
-                exit_notice.as_ref().map(AsFd::as_fd),
-            ];
-            let readable = readable
-                .into_iter()
-                .flatten()
-                .map(|pipe| PollFd::from_borrowed_fd(pipe, PollFlags::IN));
-            await_any(
-                &mut readable
-                    .chain(stdin.as_ref().map(|pipe| PollFd::new(pipe, PollFlags::OUT)))
-                    .collect::<Vec<_>>(),
-            )?;
-        }
-    }
-
-    /// Returns whether the pipe is still open.
-    fn drain(&mut self, stdout: &mut impl Read) -> bool {
-        let allowed_bytes = (self.budget.output_bytes + 1).saturating_sub(self.output.len());
-        let result = stdout.take(allowed_bytes as u64).read_to_end(&mut self.output);
-        result.is_err_and(|error| error.kind() == ErrorKind::WouldBlock)
-    }
-
-    fn out_file_len(&self) -> u64 {
-        self.out_file.and_then(|path| fs::metadata(path).ok()).map_or(0, |metadata| metadata.len())
-    }
-
-    fn into_output(mut self) -> Result<Outcome> {
-        let limit_bytes = self.budget.output_bytes;
-        if let Some(path) = self.out_file {
-            self.output.clear();
-            match File::open(path)
-                .and_then(|file| file.take(limit_bytes as u64 + 1).read_to_end(&mut self.output))
-            {
-                // A program may leave no file for an empty output.
-                Err(error) if error.kind() != ErrorKind::NotFound => {
-                    return Err(file_error("read", path)(error));
-                }
-                _ => {}
-            }
-        }
-        Ok(match self.output.len() > limit_bytes {
-            true => Outcome::Failed(Failure::Output { limit_bytes }),
-            false => Outcome::Accepted(self.output.into()),
-        })
-    }
-}
-
-/// Returns whether there is more to send, and the program still reads.
-fn feed(stdin: &mut impl Write, unsent: &mut &[u8]) -> bool {
-    match stdin.write(unsent) {
-        Ok(len) => *unsent = &unsent[len..],
-        Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
-        Err(_) => return false,
-    }
-    !unsent.is_empty()
-}
