@@ -14,6 +14,16 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
+/// A line for a shell. A word that [`printable`] would change is spelt as `$'...'`, so that the line
+/// does the same after it has been shown.
+pub(crate) fn command_line(words: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let quote = |word: &str| match printable(word) == word {
+        true => shell_words::quote(word).into_owned(),
+        false => format!("$'{}'", word.as_bytes().escape_ascii()),
+    };
+    words.into_iter().map(|word| quote(word.as_ref())).collect::<Vec<_>>().join(" ")
+}
+
 pub(crate) fn clipped(text: &str) -> String {
     const MAX_CHARS: usize = 400;
     match text.char_indices().nth(MAX_CHARS) {

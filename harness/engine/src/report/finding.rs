@@ -10,6 +10,7 @@ use crate::case::{Action, Case, CaseLine, Cause, Change, Edit, Input};
 use crate::judge::{Kind, Oracle};
 use crate::plan::Plan;
 use crate::samples::Origin;
+use crate::text::command_line;
 use crate::triage::{Finding, INPUTS_FOLDER};
 
 const HEX_ROW_BYTES: usize = 16;
@@ -104,7 +105,7 @@ impl ReplayCommand {
             .map(|folder| folder.join(INPUTS_FOLDER).to_string_lossy().into_owned());
         let inputs = inputs.into_iter().flat_map(|inputs| ["--search".to_owned(), inputs]);
         let words = self.program.iter().cloned().chain(["replay".to_owned(), finding.case.clone()]);
-        shell_words::join(words.chain(self.options.iter().cloned()).chain(inputs))
+        command_line(words.chain(self.options.iter().cloned()).chain(inputs))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Phrases that several reports share.
 
 use super::{FindingReport, Report, TargetReport};
-use crate::text::counted;
+use crate::text::{command_line, counted};
 
 pub(super) const INJECTED_ONLY: &str =
     "Injected only: no stream was found that holds these values.";
@@ -57,7 +57,7 @@ impl Report {
             Some(("time", duration(self.seconds) + limit)),
             self.shard.map(|shard| ("shard", shard.to_string())),
             self.merged_shards.map(|count| ("merged from", counted(count, "shard"))),
-            (!options.is_empty()).then(|| ("options", shell_words::join(options))),
+            (!options.is_empty()).then(|| ("options", command_line(options))),
         ]
         .into_iter()
         .flatten()
