@@ -153,6 +153,10 @@ pub(crate) fn read(root: &Path) -> Result<Vec<Vector>> {
             .filter(|file| !outputs.contains(&file.path) && !is_companion(&file.path))
         {
             let path = file.path.clone();
+            if path.extension().is_some_and(|suffix| suffix == HASH_SUFFIX) {
+                let stream = path.with_extension("");
+                return Err(usage!("{} is missing, though its hash is there", stream.display()));
+            }
             let expect = expectation_of(&path, folder)?.ok_or_else(|| {
                 usage!("{0} has no expected output; put its SHA-256 in {0}.{HASH_SUFFIX}, or the output in {0}.plain", path.display())
             })?;

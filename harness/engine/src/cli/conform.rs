@@ -28,12 +28,14 @@ pub(super) fn conform(program: &Program, args: &ConformArgs) -> Result<Status> {
     let given = given_vectors(&args.vectors)?;
     let mut outlet = workshop.outlet(&args.output)?;
     let mut report = empty_report([target].into_iter(), args.draw.seed, &workshop.replay_command);
+    // From here on, a signal leaves a partial report.
+    let mut crew = workshop.crew(usize::MAX)?;
     outlet.emit(&Event::Started(&report))?;
     let mut vectors = Vec::new();
-    draw(target, &args.draw, |vector, _| {
+    let drawn = draw(target, &args.draw, |vector, _| {
         vectors.push(vector.under("generated".as_ref()));
-        Ok(())
-    })?;
+        if crew.is_interrupted() { Err(Error::Interrupted) } else { Ok(()) }
+    });
     vectors.sort_by(|a, b| a.name.cmp(&b.name));
     vectors.extend(given);
 
@@ -42,7 +44,7 @@ pub(super) fn conform(program: &Program, args: &ConformArgs) -> Result<Status> {
         target: id,
         task: Task::Vector { origin: vector.origin.clone(), expect: vector.expect.clone() },
     });
-    let result = workshop.crew(vectors.len())?.perform_all(jobs, |index, reply| {
+    let on_reply = |index: usize, reply| {
         let Reply::Judged(judged) = reply else { return Err(mismatched()) };
         tally.cases += 1;
         tally.count(&judged);
@@ -63,7 +65,8 @@ pub(super) fn conform(program: &Program, args: &ConformArgs) -> Result<Status> {
             finding_count: ledger.entries.len(),
             share_done: (index + 1) as f64 / vectors.len() as f64,
         })
-    });
+    };
+    let result = drawn.and_then(|()| crew.perform_all(jobs, on_reply));
     report.partial = matches!(result, Err(Error::Interrupted));
     if !report.partial {
         result?;

@@ -68,7 +68,12 @@ impl Foreign {
         if !is_found {
             return Err(usage!("--decoder: `{program}` was not found, or is not executable"));
         }
-        Ok(Self { words, scratch: scratch.into(), has_hung: Cell::default(), slowest_share: Cell::default() })
+        Ok(Self {
+            words,
+            scratch: scratch.into(),
+            has_hung: Cell::default(),
+            slowest_share: Cell::default(),
+        })
     }
 
     pub(super) fn run(
@@ -79,7 +84,8 @@ impl Foreign {
         supervision: &mut Supervision,
     ) -> Result<Outcome> {
         supervision.stand_down();
-        let attempt = |time| self.attempt(stream, Budget { time, ..budget }, overrides, supervision);
+        let attempt =
+            |time| self.attempt(stream, Budget { time, ..budget }, overrides, supervision);
         let started = Instant::now();
         let mut outcome = attempt(self.fuse(budget.time))?;
         match &outcome {
@@ -195,4 +201,3 @@ impl Foreign {
         clipped(text.lines().next_back().unwrap_or(&status.to_string()))
     }
 }
-
