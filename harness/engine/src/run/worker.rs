@@ -6,6 +6,7 @@ use std::ffi::{c_int, c_void};
 use std::fs::File;
 use std::os::unix::net::UnixStream;
 use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 use std::{io, mem, ptr};
 
 use rustix::process::{self, DumpableBehavior, Resource, Rlimit, Signal};
@@ -22,6 +23,8 @@ use crate::trace;
 pub(super) const WORKER_VARIABLE: &str = "BITSTOMP_SUPERVISOR";
 /// A worker whose heap has grown this much is replaced, which keeps a slow leak from adding up.
 const MAX_GROWTH_BYTES: u64 = 256 << 20;
+/// Buffers of ever new lengths touch ever more of an arena's pages, which stay until it is unmapped.
+const ARENA_LIFETIME: Duration = Duration::from_secs(2);
 
 pub(crate) fn is_worker() -> bool {
     std::env::var(WORKER_VARIABLE)
@@ -40,6 +43,7 @@ pub(crate) fn serve(make_targets: impl FnOnce() -> Vec<Target>) -> io::Result<()
     let used_at_start = gauge.used_bytes();
     let mut isolation = Isolation::default();
     isolation.supervision.link = Some((crumb, HeapCeiling::new()));
+    let mut arenas_made = Instant::now();
     while let Ok((job, deaths)) = receive::<Order>(&mut channel) {
         isolation.supervision.start_job(deaths);
         let executor = Executor::new(&targets[job.target.0], settings.overrides, &mut isolation);
@@ -48,6 +52,10 @@ pub(crate) fn serve(make_targets: impl FnOnce() -> Vec<Target>) -> io::Result<()
             drop(send(&mut channel, &Message::Found(Box::new(finding))))
         });
         isolation.supervision.stand_down();
+        if arenas_made.elapsed() > ARENA_LIFETIME {
+            (isolation.input, isolation.output) = Default::default();
+            arenas_made = Instant::now();
+        }
         let is_retiring = gauge.used_bytes() > used_at_start.map(|used| used + MAX_GROWTH_BYTES);
         send(
             &mut channel,
