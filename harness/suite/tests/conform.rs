@@ -24,6 +24,13 @@ fn decode_passes_a_run_of_every_target() {
 }
 
 #[test]
+fn the_points_of_the_decoders_that_a_program_replaces_are_not_missed() {
+    let decoder = format!("'{BITSTOMP}' decode lz4-block");
+    let log = expect(0, &["run", "lz4-block", "--cases", "20", "--decoder", &decoder]);
+    assert!(!log.contains("never reached"), "{log}");
+}
+
+#[test]
 fn a_run_catches_a_wrapper_that_hides_errors_or_loses_bytes() {
     for (fault, kind) in [("; true", "accepts-invalid"), ("| tr -d e", "wrong-bytes")] {
         let decoder = format!(r#"sh -c '"$0" decode gzip {fault}' '{BITSTOMP}'"#);

@@ -20,7 +20,13 @@ pub(super) fn report(target: &Target, tally: &Tally) -> Vec<PointReport> {
     };
     let unreached =
         sites_of(target).filter(|&site| tally.points.keys().all(|key| key.site_index != site));
-    let unreached = unreached.map(|site| point(&PointKey::unreached(site), PointCounts::default()));
+    // A foreign decoder takes the place of the target's own, whose files are then out of reach.
+    let is_in_reach = |key: &PointKey| {
+        !target.has_foreign_decoder()
+            || tally.points.keys().any(|reached| reached.site().file == key.site().file)
+    };
+    let unreached = unreached.map(PointKey::unreached).filter(is_in_reach);
+    let unreached = unreached.map(|key| point(&key, PointCounts::default()));
     let mut points: Vec<PointReport> =
         tally.points.iter().map(|(key, counts)| point(key, *counts)).chain(unreached).collect();
     points.sort_by(|a, b| (&a.file, a.line, &a.id).cmp(&(&b.file, b.line, &b.id)));
