@@ -161,7 +161,8 @@ impl Campaign {
                 .iter()
                 .map(|encoder| &encoder.name)
                 .chain(target.decoders.iter().map(|decoder| &decoder.name));
-            (&target.name, functions.collect::<Vec<_>>(), points)
+            let base = target.base.as_ref().map(|base| base.id);
+            (&target.name, functions.collect::<Vec<_>>(), points, base)
         };
         let targets: Vec<_> = self.targets.iter().map(describe).collect();
         let Self { plans, inputs, baseline, seed, limits, .. } = self;

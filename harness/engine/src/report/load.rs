@@ -20,18 +20,23 @@ impl Stored {
     /// Takes the folder, or the file in it.
     pub(crate) fn read(path: &Path) -> Result<Self> {
         let file = if path.is_file() { path.to_owned() } else { path.join(JSON_FILE) };
-        let report = parse(&files::read_text(&file)?)
+        let report = parse(&files::read(&file)?)
             .map_err(|problem| usage!("{}: {problem}", file.display()))?;
         let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty());
         Ok(Self { folder: folder.unwrap_or(Path::new(".")).to_owned(), report })
     }
 }
 
-fn parse(text: &str) -> Result<Report, String> {
+fn parse(bytes: &[u8]) -> Result<Report, String> {
     #[derive(Deserialize)]
     struct Head {
         schema: u32,
     }
+    // JSON in UTF-16 has zero bytes. In any third encoding, its text would be garbled.
+    if let Some(error) = str::from_utf8(bytes).err().filter(|_| !bytes.contains(&0)) {
+        return Err(format!("byte {} is not UTF-8; save the report as UTF-8", error.valid_up_to()));
+    }
+    let text = &files::decode_text(bytes);
     let damaged = |error| format!("this is no bitstomp report, or a damaged one: {error}");
     let Head { schema } = serde_json::from_str(text).map_err(damaged)?;
     if schema != SCHEMA {

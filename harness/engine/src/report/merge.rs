@@ -52,7 +52,7 @@ fn check_same_run(shards: &[&Stored]) -> Result<()> {
             format!("{:?}", names.collect::<Vec<_>>())
         }),
         ("options", |stored| format!("{:?}", stored.report.replay_command.options)),
-        ("plans, limits, inputs, baselines or code, by their fingerprints", |stored| {
+        ("plans, limits, inputs, bases, baselines or code, by their fingerprints", |stored| {
             stored.report.fingerprint.clone()
         }),
     ];

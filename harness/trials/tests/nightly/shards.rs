@@ -110,6 +110,19 @@ fn merge_refuses_anything_but_each_shard_once() {
 }
 
 #[test]
+fn merge_refuses_shards_with_different_bases() {
+    let desk = Desk::new();
+    for index in 1..=2 {
+        desk.write("base", format!("base {index}"));
+        run_part(
+            &desk,
+            &format!("sound-base --base base --cases 5 --shard {index}/2 --out {index}"),
+        );
+    }
+    desk.expect_refusal("faulty merge 1 2 --out merged", "fingerprints");
+}
+
+#[test]
 fn merge_refuses_a_damaged_report() {
     let desk = Desk::new();
     desk.expect(1, "faulty run panic --cases 500 --out run");
@@ -130,6 +143,11 @@ fn merge_refuses_a_damaged_report() {
         desk.write("run/report.json", damaged);
         desk.expect_refusal("faulty merge run --out merged", cause);
     }
+    desk.write("run/report.json", b"{\"seed\": \"\xe9\"}");
+    desk.expect_refusal("faulty merge run --out merged", "byte 10 is not UTF-8");
+    let utf16 = format!("\u{feff}{text}");
+    desk.write("run/report.json", Vec::from_iter(utf16.encode_utf16().flat_map(u16::to_le_bytes)));
+    desk.expect(1, "faulty merge run --out merged");
 }
 
 #[test]
