@@ -3,6 +3,9 @@
 mod foreign;
 mod load;
 mod reports;
+#[expect(dead_code, reason = "the other test program uses the rest")]
+#[path = "../trials/support.rs"]
+mod sandbox;
 mod shards;
 mod support;
 mod vectors;

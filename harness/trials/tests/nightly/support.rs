@@ -1,44 +1,30 @@
-//! Runs `faulty` in a folder of its own.
+//! Running shell lines in the sandbox, and reading what they leave.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
-pub(crate) const FAULTY: &str = env!("CARGO_BIN_EXE_faulty");
+pub(crate) use crate::sandbox::Sandbox;
+use crate::sandbox::{Ran, list};
+
 pub(crate) const REPORTS: [&str; 4] = ["report.json", "report.html", "report.md", "junit.xml"];
 
-pub(crate) struct Desk(tempfile::TempDir);
-
-impl Desk {
-    pub(crate) fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    pub(crate) fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub(crate) fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
-        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        fs::write(self.path(name), bytes).unwrap();
-    }
-
+impl Sandbox {
     pub(crate) fn text(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap()
+        String::from_utf8(self.read(name)).unwrap()
     }
 
-    pub(crate) fn report(&self, folder: &str) -> Value {
+    pub(crate) fn report_in(&self, folder: &str) -> Value {
         serde_json::from_str(&self.text(&format!("{folder}/report.json"))).unwrap()
     }
 
     /// The script finds `faulty` on its path.
     pub(crate) fn shell(&self, script: &str) -> Command {
-        let programs = Path::new(FAULTY).parent().unwrap().display();
+        let programs = Path::new(env!("CARGO_BIN_EXE_faulty")).parent().unwrap().display();
         let mut command = Command::new("bash");
-        command.args(["-c", script]).current_dir(self.0.path());
+        command.args(["-c", script]).current_dir(self.path(""));
         command.env("PATH", format!("{programs}:{}", std::env::var("PATH").unwrap()));
         command.env_remove("CARGO");
         command
@@ -47,10 +33,9 @@ impl Desk {
     /// Returns all that the script printed.
     #[track_caller]
     pub(crate) fn expect(&self, status: i32, script: &str) -> String {
-        let output = self.shell(script).output().unwrap();
-        let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-        assert_eq!(output.status.code(), Some(status), "{script}\n{text}");
-        text
+        let ran = Ran::from(self.shell(script).output().unwrap());
+        ran.exits(status);
+        ran.text
     }
 
     #[track_caller]
@@ -71,8 +56,8 @@ pub(crate) fn assert_has(text: &str, part: &str) {
     assert!(text.contains(part), "no `{part}` in:\n{text}");
 }
 
-pub(crate) fn items(list: &Value) -> impl Iterator<Item = &Value> {
-    list.as_array().unwrap().iter()
+pub(crate) fn items(value: &Value) -> impl Iterator<Item = &Value> {
+    list(value).iter()
 }
 
 pub(crate) fn findings(report: &Value) -> Vec<&Value> {
