@@ -2,10 +2,12 @@
 
 mod args;
 mod base;
+mod completions;
 mod conform;
 mod explain;
 mod filter;
 mod generate;
+mod init;
 mod list;
 mod merge;
 pub(crate) mod program;
@@ -41,8 +43,11 @@ pub fn main(program: Program) -> ExitCode {
     }
     let words: Vec<OsString> = std::env::args_os().collect();
     let first = words.get(1).map(|word| word.to_string_lossy());
-    let is_command =
-        first.as_ref().is_some_and(|word| Command::has_subcommand(word) || word == "help");
+    // `cargo test init` must change no file, and a crate that has this test is set up already.
+    let is_command = first.as_deref().is_some_and(|word| match word {
+        "init" => !program.is_test(),
+        _ => Command::has_subcommand(word) || word == "help",
+    });
     let is_for_libtest = first.is_none_or(|word| {
         word.starts_with('-') && !["-h", "--help", "-V", "--version"].contains(&&*word)
     });
@@ -97,6 +102,8 @@ fn perform(program: &Program, command: Command) -> Result<Status> {
         Command::Merge(args) => merge::merge(&args),
         Command::Encode(args) => filter::encode(program, &args),
         Command::Decode(args) => filter::decode(program, &args),
+        Command::Init(args) => init::init(&args),
+        Command::Completions(args) => completions::completions(program, &args),
     }
 }
 

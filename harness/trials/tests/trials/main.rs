@@ -2,6 +2,7 @@
 
 mod explain;
 mod filters;
+mod init;
 mod interruptions;
 mod oracles;
 mod plans;

@@ -55,3 +55,62 @@ fn a_pipe_gets_plain_text_whatever_a_decoder_says() {
     ran.exits(1).says("<b>");
     assert!(!ran.text.contains(['\x1b', '\x07', '\r', '\u{202e}']), "{:?}", ran.text);
 }
+
+#[test]
+fn colour_follows_the_usual_variables() {
+    let has_colour = |variables: &[&str]| {
+        let sandbox = Sandbox::new();
+        let mut run = sandbox.command("run sound --cases 10");
+        run.env_remove("NO_COLOR").envs(variables.iter().map(|name| (name, "1")));
+        run.output().unwrap().stdout.contains(&0x1b)
+    };
+    assert!(has_colour(&["CLICOLOR_FORCE"]));
+    assert!(!has_colour(&["CLICOLOR_FORCE", "NO_COLOR"]));
+}
+
+#[test]
+fn a_closed_pipe_is_no_error_and_costs_no_report() {
+    let sandbox = Sandbox::new();
+    sandbox.write("plain", "abc");
+    sandbox.call("encode sound plain stream").exits(0);
+    for arguments in [
+        "list",
+        "help",
+        "completions zsh",
+        "points sound",
+        "explain sound stream",
+        "decode sound stream",
+        "run sound --cases 50",
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = sandbox.command(arguments).stdout(writer).output().unwrap();
+        assert!(output.status.success() && output.stderr.is_empty(), "{arguments}: {output:?}");
+    }
+    assert!(sandbox.report()["cases"].as_u64() > Some(0));
+}
+
+#[test]
+fn completions_know_the_commands_and_targets() {
+    for shell in ["bash", "zsh"] {
+        Sandbox::new()
+            .call(&format!("completions {shell}"))
+            .exits(0)
+            .says("minimize")
+            .says("two-panics");
+    }
+}
+
+#[test]
+fn an_input_folder_may_hold_anything() {
+    use std::os::unix::{ffi::OsStrExt, fs::symlink};
+    let sandbox = Sandbox::new();
+    for name in ["empty", "-dash", "two words", "new\nline", ".hidden", ".git/config"] {
+        sandbox.write(&format!("in/{name}"), if name == "empty" { "" } else { name });
+    }
+    std::fs::write(sandbox.path(std::ffi::OsStr::from_bytes(b"in/\xff\xfe")), "not UTF-8").unwrap();
+    for (link, destination) in [("up", "."), ("self", "self"), ("gone", "nowhere")] {
+        symlink(destination, sandbox.path("in").join(link)).unwrap();
+    }
+    assert_eq!(sandbox.clean_run("sound --input in --only roundtrip")["cases"], 5);
+}
