@@ -17,7 +17,7 @@ pub(super) struct Lane<'a> {
     /// The cases left to draw from the early pool, and from the closed one.
     opening: u64,
     remaining: u64,
-    pub unit_count: u64,
+    unit_count: u64,
     pub cases: u64,
     pub time: Duration,
 }

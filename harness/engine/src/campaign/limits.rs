@@ -6,6 +6,8 @@ use crate::plan::Plan;
 
 /// Leaves time to minimize and report within half a minute.
 pub(crate) const QUICK_TIME: Duration = Duration::from_secs(25);
+/// More targets than this share the cases of this many, so that the run ends before its limit.
+const QUICK_TARGETS: u64 = 4;
 const NIGHTLY_TIME: Duration = Duration::from_secs(600);
 pub(super) const UNLIMITED: u64 = u64::MAX;
 
@@ -46,16 +48,21 @@ impl Limits {
         }
     }
 
+    pub(super) fn is_unbounded(&self) -> bool {
+        self.cases == Cases::PerPlan(UNLIMITED)
+    }
+
     /// Per target.
-    pub(super) fn cases(&self, plan: Plan, are_inputs_given: bool) -> u64 {
+    pub(super) fn cases(&self, plan: Plan, are_inputs_given: bool, target_count: usize) -> u64 {
+        let shared = |cases: u64| cases * QUICK_TARGETS / QUICK_TARGETS.max(target_count as u64);
         match (self.cases, plan) {
             (Cases::PerPlan(cases), _) => cases,
             (Cases::Quick, Plan::Roundtrip) if are_inputs_given => UNLIMITED,
             (Cases::Quick, Plan::Roundtrip) => 700,
-            (Cases::Quick, Plan::Munge) => 20_000,
-            (Cases::Quick, Plan::Double) => 15_000,
-            (Cases::Quick, Plan::Stomp) => 8000,
-            (Cases::Quick, Plan::Truncate) => 4000,
+            (Cases::Quick, Plan::Munge) => shared(20_000),
+            (Cases::Quick, Plan::Double) => shared(15_000),
+            (Cases::Quick, Plan::Stomp) => shared(8000),
+            (Cases::Quick, Plan::Truncate) => shared(4000),
             (Cases::Quick, Plan::Generate) => 1000,
         }
     }

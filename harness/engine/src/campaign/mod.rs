@@ -208,7 +208,7 @@ impl Running<'_> {
             / self.tracks.len().max(1) as f64;
         let by_time =
             self.campaign.limits.time.map(|time| self.started.elapsed().div_duration_f64(time));
-        let is_unbounded = self.campaign.limits.cases(Plan::Stomp, false) == limits::UNLIMITED;
+        let is_unbounded = self.campaign.limits.is_unbounded();
         let share_done =
             by_time.unwrap_or(0.0).max(if is_unbounded { 0.0 } else { by_cases }).min(1.0);
         Event::Progress {

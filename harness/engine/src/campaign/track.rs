@@ -12,7 +12,7 @@ use crate::text::counted;
 use crate::triage::Ledger;
 
 /// Charged when a unit is handed out, so that the next goes to another plan or target.
-const NOMINAL_UNIT_TIME: Duration = Duration::from_millis(1);
+const NOMINAL_UNIT_TIME: Duration = Duration::from_micros(200);
 /// On the scale of the plans' shares.
 const EXPLORER_TIME_SHARE: u32 = 6;
 
@@ -36,13 +36,15 @@ pub(super) struct Track<'a> {
     material: Material<'a>,
     shard: Option<Shard>,
     explorer: Explorer<'a>,
-    late_exploring_time: Duration,
+    exploring_time: Duration,
     is_pool_needed: bool,
     lanes: Vec<Lane<'a>>,
 }
 
-fn munge_lane<'l, 'a>(lanes: &'l mut [Lane<'a>]) -> Option<&'l mut Lane<'a>> {
-    lanes.iter_mut().find(|lane| lane.plan == Plan::Munge)
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Taker {
+    Lane(usize),
+    Explorer,
 }
 
 impl<'a> Track<'a> {
@@ -53,10 +55,12 @@ impl<'a> Track<'a> {
             baseline: &campaign.baseline,
             seed: campaign.seed.named(&target.name),
         };
-        let budget = |plan| campaign.limits.cases(plan, campaign.inputs.are_given());
+        let budget =
+            |plan| campaign.limits.cases(plan, campaign.inputs.are_given(), campaign.targets.len());
         let lanes = campaign.plans.iter().map(|&plan| Lane::new(plan, material, budget(plan)));
         let mut lanes: Vec<Lane> = lanes.collect();
-        let munge_budget = munge_lane(&mut lanes).map_or(0, |lane| *lane.budget_after_opening());
+        let munge_lane = lanes.iter_mut().find(|lane| lane.plan == Plan::Munge);
+        let munge_budget = munge_lane.map_or(0, |lane| *lane.budget_after_opening());
         Self {
             id,
             target,
@@ -66,7 +70,7 @@ impl<'a> Track<'a> {
             material,
             shard: campaign.shard,
             explorer: Explorer::new(material, munge_budget),
-            late_exploring_time: Duration::ZERO,
+            exploring_time: Duration::ZERO,
             is_pool_needed: lanes.iter().any(|lane| lane.plan.needs_pool()),
             lanes,
         }
@@ -81,18 +85,31 @@ impl<'a> Track<'a> {
 
     /// Gives nothing if the target is done, or is waiting for units that are under way.
     pub(super) fn next(&mut self) -> Option<(Stub, Unit)> {
-        // Once the plans have opened, the rest of the exploring takes turns with them.
-        let least_time = self.lanes.iter().filter(|lane| !lane.is_done()).map(Lane::weighted_time);
-        let is_explorers_turn = self.explorer.early_pool.is_none()
-            || least_time.min() >= Some(self.late_exploring_time / EXPLORER_TIME_SHARE);
-        let (plan, number, unit) = match is_explorers_turn {
-            true => self.next_exploring().or_else(|| self.next_planned()),
-            false => self.next_planned().or_else(|| self.next_exploring()),
+        let lanes = self.lanes.iter().map(Lane::weighted_time).zip((0..).map(Taker::Lane));
+        let exploring = (self.exploring_time / EXPLORER_TIME_SHARE, Taker::Explorer);
+        let mut takers: Vec<_> = lanes.chain([exploring]).collect();
+        takers.sort_unstable();
+        // Twice, since exploring may give nothing but the pool that a lane was waiting for.
+        let (plan, number, unit) =
+            takers.iter().chain(&takers).find_map(|(_, taker)| match taker {
+                Taker::Lane(index) => self.next_planned(*index),
+                Taker::Explorer => self.next_exploring(),
+            })?;
+        let stub = Stub { plan, number, quota: unit.quota, is_owned: self.owns(plan, number) };
+        self.charge(plan, NOMINAL_UNIT_TIME);
+        Some((stub, unit))
+    }
+
+    fn lane(&mut self, plan: Plan) -> Option<&mut Lane<'a>> {
+        self.lanes.iter_mut().find(|lane| lane.plan == plan)
+    }
+
+    fn charge(&mut self, plan: Option<Plan>, time: Duration) {
+        self.time += time;
+        match plan.and_then(|plan| self.lane(plan)) {
+            Some(lane) => lane.time += time,
+            None => self.exploring_time += time,
         }
-        // Exploring may just have closed the pool.
-        .or_else(|| self.next_planned())?;
-        self.time += NOMINAL_UNIT_TIME;
-        Some((Stub { plan, number, quota: unit.quota, is_owned: self.owns(plan, number) }, unit))
     }
 
     fn next_exploring(&mut self) -> Option<(Option<Plan>, u64, Unit)> {
@@ -100,29 +117,21 @@ impl<'a> Track<'a> {
             return None;
         }
         let next = self.explorer.next();
-        if let Some(lane) = munge_lane(&mut self.lanes) {
-            *lane.budget_after_opening() = self.explorer.munge_budget;
+        let munge_budget = self.explorer.munge_budget;
+        if let Some(lane) = self.lane(Plan::Munge) {
+            *lane.budget_after_opening() = munge_budget;
         }
         next.map(|(number, unit)| (None, number, unit))
     }
 
-    fn next_planned(&mut self) -> Option<(Option<Plan>, u64, Unit)> {
-        let mut order: Vec<usize> = (0..self.lanes.len()).collect();
-        order.sort_by_key(|&index| self.lanes[index].weighted_time());
-        // A large round trip must not hold up the first munges.
-        let is_starting = self.is_pool_needed && self.explorer.early_pool.is_none();
-        for index in order {
-            while !(is_starting && self.lanes[index].unit_count > 0)
-                && let Some((number, unit)) = self.lanes[index].next(&self.explorer)
-            {
-                let plan = Some(self.lanes[index].plan);
-                if self.owns(plan, number) {
-                    self.lanes[index].time += NOMINAL_UNIT_TIME;
-                    return Some((plan, number, unit));
-                }
+    fn next_planned(&mut self, index: usize) -> Option<(Option<Plan>, u64, Unit)> {
+        loop {
+            let (number, unit) = self.lanes[index].next(&self.explorer)?;
+            let plan = Some(self.lanes[index].plan);
+            if self.owns(plan, number) {
+                return Some((plan, number, unit));
             }
         }
-        None
     }
 
     pub(super) fn complete(
@@ -132,21 +141,14 @@ impl<'a> Track<'a> {
         surveyed: Vec<Surveyed>,
         elapsed: Duration,
     ) {
-        let elapsed = elapsed.saturating_sub(NOMINAL_UNIT_TIME);
-        self.time += elapsed;
+        self.charge(stub.plan, elapsed.saturating_sub(NOMINAL_UNIT_TIME));
         if stub.plan.is_none() {
             self.explorer.complete(stub.number, stub.quota.saturating_sub(tally.cases), surveyed);
         }
-        let is_late_exploring = stub.plan.is_none() && self.explorer.early_pool.is_some();
-        let plan = stub.plan.unwrap_or(Plan::Munge);
-        if is_late_exploring {
-            self.late_exploring_time += elapsed + NOMINAL_UNIT_TIME;
-        }
-        if let Some(lane) = self.lanes.iter_mut().find(|lane| lane.plan == plan) {
-            lane.time += if is_late_exploring { Duration::ZERO } else { elapsed };
-            lane.cases += if stub.is_owned { tally.cases } else { 0 };
-        }
         if stub.is_owned {
+            if let Some(lane) = self.lane(stub.plan.unwrap_or(Plan::Munge)) {
+                lane.cases += tally.cases;
+            }
             self.tally.add(tally);
         }
     }
@@ -163,8 +165,9 @@ impl<'a> Track<'a> {
             let counts = self.tally.point(&point.key);
             counts.hits = counts.hits.max(point.hits);
         }
-        if let Some(lane) = munge_lane(&mut self.lanes) {
-            lane.time += std::mem::take(&mut self.late_exploring_time);
+        let exploring_time = std::mem::take(&mut self.exploring_time);
+        if let Some(lane) = self.lane(Plan::Munge) {
+            lane.time += exploring_time;
         }
         self.tally
             .sizes

@@ -41,6 +41,8 @@ pub(super) fn run(program: &Program, args: &RunArgs) -> Result<Status> {
         shard: args.shard,
         fail_fast: args.fail_fast,
     };
+    // First, so that the workers start meanwhile.
+    let mut crew = workshop.crew(usize::MAX)?;
     let outlet = workshop.outlet(&args.output)?;
-    Ok(campaign.run(&workshop.targets, &mut workshop.crew(usize::MAX)?, outlet)?.status())
+    Ok(campaign.run(&workshop.targets, &mut crew, outlet)?.status())
 }

@@ -60,7 +60,8 @@ impl Prober<'_, '_> {
     }
 
     pub(super) fn sight(&mut self, stream: &[u8], hit: &Hit) -> Sighting {
-        let run = self.watch(stream, hit);
+        let probe = Probe { watch: Some(hit.index), is_only_watching: true, ..Probe::waiving() };
+        let run = self.run(stream, &probe);
         if matches!(run.outcome, Outcome::Failed(_)) && self.notes.lead_count < MAX_LEADS {
             self.notes.lead_count += 1;
             self.notes.leads.push((self.decoder, stream.to_vec()));

@@ -11,9 +11,9 @@ use super::{Material, Pool, Unit, Work};
 use crate::samples::Origin;
 use crate::trace::sites_of;
 
-const ORIGINS_PER_UNIT: usize = 16;
-const EARLY_GENERATED: u64 = 48;
-const LATE_GENERATED: u64 = 464;
+const ORIGINS_PER_UNIT: usize = 8;
+const EARLY_GENERATED: u64 = 32;
+const LATE_GENERATED: u64 = 480;
 /// Bounds how deeply uncovered points may lead to further ones.
 const MAX_ROUNDS: usize = 64;
 
@@ -28,8 +28,7 @@ enum Phase {
 pub(crate) struct Explorer<'a> {
     material: Material<'a>,
     pub pool: Pool,
-    /// The pool as it was once the small streams had been explored. Plans open on it, so that they
-    /// need not wait for the large ones.
+    /// The pool as it was after the first survey. Plans open on it, so that they need not wait.
     pub early_pool: Option<Pool>,
     /// What is left of its part of the `munge` plan's budget.
     pub munge_budget: u64,
@@ -97,15 +96,17 @@ impl<'a> Explorer<'a> {
         let point_count = self.pool.points.len();
         self.round_count += 1;
         let may_munge = self.munge_budget > 0 && self.round_count <= MAX_ROUNDS;
+        if self.phase == Phase::Small {
+            self.early_pool.get_or_insert_with(|| self.pool.clone());
+        }
         if self.phase == Phase::Unstarted {
             self.phase = Phase::Small;
-            self.survey(inputs.small_origins(target), 0..EARLY_GENERATED, 1 << 13);
+            self.survey(inputs.small_origins(target), 0..EARLY_GENERATED, 1 << 12);
         } else if may_munge && self.told_count < point_count {
             let first = std::mem::replace(&mut self.told_count, point_count);
             self.munge(first, Stage::Telling);
         } else if self.phase == Phase::Small {
             self.phase = Phase::Large;
-            self.early_pool = Some(self.pool.clone());
             self.survey(
                 inputs.large_origins(target),
                 EARLY_GENERATED..EARLY_GENERATED + LATE_GENERATED,

@@ -10,7 +10,7 @@ use crate::seed::Seed;
 use crate::target::{Claim, Target};
 use crate::tester::Tester;
 
-const UNIT_CASES: u64 = 32;
+const UNIT_CASES: u64 = 16;
 
 pub(super) struct Streams {
     /// Missing if there is no generator.

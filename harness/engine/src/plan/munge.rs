@@ -136,8 +136,10 @@ impl Sequence for Singles {
 impl Single {
     pub(super) fn perform(self, tester: &mut Tester) -> Vec<Surveyed> {
         let patience = match self.stage {
-            Stage::Telling | Stage::Sweep => Patience::Full,
-            Stage::Last | Stage::Visit { .. } | Stage::Spread(_) => Patience::Brief,
+            Stage::Sweep => Patience::Full,
+            Stage::Telling | Stage::Last | Stage::Visit { .. } | Stage::Spread(_) => {
+                Patience::Brief
+            }
         };
         let mut munger = Munger::new(tester, &self.aim, patience);
         if self.is_exploring {
@@ -153,7 +155,9 @@ impl Single {
         match (self.stage, hit.copied()) {
             (_, None) => {}
             (Stage::Telling, Some(hit)) => {
-                Search::new(&mut munger, hit).try_values(values::telling(&hit));
+                let mut search = Search::new(&mut munger, hit);
+                let coded = search.coded_values();
+                search.try_values(values::telling_among(&hit, &coded));
             }
             (Stage::Last | Stage::Visit { .. }, Some(hit)) => visit(&mut munger, hit, &trace.hits),
             (Stage::Sweep, Some(hit)) => sweep(&mut munger, hit),

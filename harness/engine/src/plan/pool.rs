@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use rand::seq::IndexedRandom;
+use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::munger::Aim;
@@ -73,7 +74,7 @@ pub(crate) struct Pool {
     known: Arc<[PointId]>,
     stream_hashes: HashSet<u64>,
     total_bytes: usize,
-    circumstances: HashSet<Circumstance>,
+    circumstances: FxHashSet<Circumstance>,
 }
 
 impl Entry {

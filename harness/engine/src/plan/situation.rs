@@ -3,8 +3,7 @@
 //! One length field may serve several kinds of block, and a fault usually lies in one of them. So
 //! the search visits each point once per situation before it turns to random hits.
 
-use std::collections::HashSet;
-
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -50,13 +49,13 @@ pub(super) fn situations(hits: &[Hit]) -> Vec<Situation> {
         });
         Situation { point: hit.point.id, hit_index: hit.index, circumstances }
     };
-    let mut seen = HashSet::new();
+    let mut seen = FxHashSet::default();
     hits.iter().enumerate().map(situation).filter(|new| new.is_new_to(&mut seen)).collect()
 }
 
 impl Situation {
     /// Also adds its circumstances to the set.
-    pub(super) fn is_new_to(&self, seen: &mut HashSet<Circumstance>) -> bool {
+    pub(super) fn is_new_to(&self, seen: &mut FxHashSet<Circumstance>) -> bool {
         self.circumstances.iter().filter(|circumstance| seen.insert(**circumstance)).count() > 0
     }
 }

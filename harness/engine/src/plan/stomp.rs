@@ -1,5 +1,6 @@
 //! The `stomp` plan: random damage, from the seed.
 
+use bitstomp_points::__on::SITES;
 use rand::Rng as _;
 use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
@@ -10,8 +11,9 @@ use super::{Pool, Sequence, Unit, Work};
 use crate::case::{Change, Draft, Edit, Expect};
 use crate::seed::{Rng, Seed};
 use crate::tester::Tester;
+use crate::trace::sites_of;
 
-const UNIT_CASES: u64 = 128;
+const UNIT_CASES: u64 = 64;
 const MAX_STOMPS: usize = 8;
 /// Enough copies of a short block to overflow a stack with one frame for each.
 const MAX_REPEATED_BYTES: usize = 1 << 20;
@@ -47,7 +49,8 @@ pub(crate) struct Batch {
 impl Batch {
     pub(super) fn perform(self, tester: &mut Tester) {
         let rng = &mut self.seed.rng();
-        let marked = tester.marked_decoder(&self.specimen.stream);
+        let has_checksums = sites_of(tester.target()).any(|site| SITES[site].is_checksum);
+        let marked = has_checksums.then(|| tester.marked_decoder(&self.specimen.stream));
         while tester.has_quota() {
             let mut draft = Draft::new(&self.specimen.stream);
             while draft.changes.is_empty()
@@ -56,7 +59,7 @@ impl Batch {
                 draft.apply(Change::stomp(stomp(rng, draft.stream.len())));
             }
             // The rest stay wrong, to show that checksums are checked.
-            if rng.random_ratio(3, 4) {
+            if let Some(marked) = marked.filter(|_| rng.random_ratio(3, 4)) {
                 tester.prober(marked).repair(&mut draft, None, None);
             }
             tester.tally.cases += 1;

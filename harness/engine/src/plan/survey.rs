@@ -1,7 +1,6 @@
 //! Tracing a stream with every decoder, to learn which points it reaches.
 
-use std::collections::HashSet;
-
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::situation::{Situation, situations};
@@ -87,12 +86,18 @@ impl Specimen {
         guides: impl Iterator<Item = Guide>,
     ) -> Surveyed {
         let (mut is_valid, mut cost, mut reach) = (false, 0, Vec::new());
-        let (mut situated, mut seen) = (Vec::new(), HashSet::new());
+        let (mut situated, mut seen, mut paths) = (Vec::new(), FxHashSet::default(), Vec::new());
         let keep = if self.stream.len() <= MAX_SITUATED_BYTES { Keep::Some } else { Keep::None };
         for guide in guides {
             let run = self.trace(tester, guide, keep);
-            let found = situations(&run.trace.hits).into_iter();
-            situated.extend(found.filter(|new| new.is_new_to(&mut seen)).map(|new| (guide, new)));
+            // Decoders that share their code often take the same path.
+            let path = run.trace.hits.last().map(|hit| hit.path_hash);
+            if !paths.contains(&path) {
+                paths.push(path);
+                let found = situations(&run.trace.hits).into_iter();
+                situated
+                    .extend(found.filter(|new| new.is_new_to(&mut seen)).map(|new| (guide, new)));
+            }
             let output_bytes = match &run.outcome {
                 Outcome::Accepted(decoded) => decoded.bytes.len(),
                 _ => 0,

@@ -47,19 +47,18 @@ pub(crate) struct Crew {
 impl Crew {
     pub(crate) fn new(size: NonZeroUsize, settings: &Settings) -> Result<Self> {
         LazyLock::force(&IS_INTERRUPTED);
+        let broken = |error: std::io::Error| Error::Worker(error.to_string());
         let (orders, queue) = mpsc::channel();
         let (reporter, news) = mpsc::channel();
-        let (queue, shared) = (Arc::new(Mutex::new(queue)), Arc::new(Shared::default()));
+        let (queue, shared) =
+            (Arc::new(Mutex::new(queue)), Arc::new(Shared::new().map_err(broken)?));
         let hire = |_| {
             let (queue, reporter, settings, shared) =
                 (Arc::clone(&queue), reporter.clone(), settings.clone(), Arc::clone(&shared));
             thread::Builder::new()
                 .spawn(move || work(Supervisor::new(settings, shared), &queue, &reporter))
         };
-        let threads = (0..size.get())
-            .map(hire)
-            .collect::<Result<_, _>>()
-            .map_err(|error| Error::Worker(error.to_string()))?;
+        let threads = (0..size.get()).map(hire).collect::<Result<_, _>>().map_err(broken)?;
         Ok(Self {
             orders: Some(orders),
             news,
@@ -103,7 +102,7 @@ impl Crew {
 
     /// Makes every job, running or queued, end early with what it has.
     pub(crate) fn stop(&self) {
-        self.shared.is_stopping.store(true, Relaxed);
+        self.shared.stop();
     }
 
     /// Like [`stop`](Self::stop), but a job that is slow to end is cut off at once.
@@ -114,7 +113,7 @@ impl Crew {
 
     /// Lets jobs run again. The crew must be idle.
     pub(crate) fn resume(&self) {
-        self.shared.is_stopping.store(false, Relaxed);
+        self.shared.resume();
     }
 
     /// Runs jobs to their end, and hands over the replies in order.

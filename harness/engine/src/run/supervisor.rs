@@ -6,11 +6,11 @@ use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{ChildStderr, Command, ExitStatus, Stdio};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use rustix::event::{PollFd, PollFlags};
+use rustix::event::{EventfdFlags, PollFd, PollFlags, eventfd};
 
 use super::breadcrumb::{Call, CallKey, Callee, Death, SharedPage};
 use super::process::{FairClock, Group, LastWords, await_any};
@@ -29,15 +29,33 @@ const STOP_GRACE: Duration = Duration::from_millis(500);
 /// Far above what a job's own toll allows, so reached only when crashes do not repeat.
 const MAX_ATTEMPTS: usize = 500;
 
-#[derive(Default)]
 pub(super) struct Shared {
-    pub is_stopping: AtomicBool,
+    is_stopping: AtomicBool,
+    /// Readable while stopping, so that no supervisor waits for its next tick.
+    bell: OwnedFd,
     /// Stop without waiting for results.
     pub is_abandoned: AtomicBool,
     confirmed_hangs: Mutex<HashSet<Callee>>,
 }
 
 impl Shared {
+    pub(super) fn new() -> io::Result<Self> {
+        let bell = eventfd(0, EventfdFlags::CLOEXEC | EventfdFlags::NONBLOCK)?;
+        let (is_stopping, is_abandoned, confirmed_hangs) = Default::default();
+        Ok(Self { is_stopping, bell, is_abandoned, confirmed_hangs })
+    }
+
+    pub(super) fn stop(&self) {
+        if !self.is_stopping.swap(true, SeqCst) {
+            let _ = rustix::io::write(&self.bell, &1u64.to_ne_bytes());
+        }
+    }
+
+    pub(super) fn resume(&self) {
+        let _ = rustix::io::read(&self.bell, &mut [0; 8]);
+        self.is_stopping.store(false, SeqCst);
+    }
+
     fn confirmed_hangs(&self) -> std::sync::MutexGuard<'_, HashSet<Callee>> {
         self.confirmed_hangs.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -72,6 +90,9 @@ impl Supervisor {
         let mut deaths: Vec<Death> = Vec::new();
         let mut suspects: HashSet<Option<CallKey>> = HashSet::new();
         for _ in 0..MAX_ATTEMPTS {
+            if self.shared.is_abandoned.load(SeqCst) {
+                return Ok(None);
+            }
             let mut worker = self
                 .worker
                 .take()
@@ -156,18 +177,20 @@ impl Worker {
         on_found: &mut dyn FnMut(Finding),
     ) -> io::Result<Ending> {
         self.last_words = LastWords::default();
-        self.crumb.ask_to_stop(shared.is_stopping.load(Relaxed));
+        self.crumb.ask_to_stop(shared.is_stopping.load(SeqCst));
         if send(&mut self.channel, &(job, deaths)).is_err() {
             return Ok(Ending::Died);
         }
         let (mut watchdog, mut stop_asked, mut is_stderr_open) = (Watchdog::default(), None, true);
         loop {
+            let bell_flags = if stop_asked.is_none() { PollFlags::IN } else { PollFlags::empty() };
             let mut ready = [
+                PollFd::new(&shared.bell, bell_flags),
                 PollFd::new(&self.channel, PollFlags::IN),
                 PollFd::new(&self.stderr, PollFlags::IN),
             ];
-            await_any(&mut ready[..1 + usize::from(is_stderr_open)])?;
-            let [has_message, has_printed] =
+            await_any(&mut ready[..2 + usize::from(is_stderr_open)])?;
+            let [_, has_message, has_printed] =
                 ready.map(|descriptor| !descriptor.revents().is_empty());
             if has_printed {
                 is_stderr_open = self.last_words.read_from(&mut self.stderr);
@@ -185,10 +208,10 @@ impl Worker {
             } else if let Some(ending) = watchdog.check(self, shared) {
                 return Ok(ending);
             }
-            if shared.is_stopping.load(Relaxed) {
+            if shared.is_stopping.load(SeqCst) {
                 self.crumb.ask_to_stop(true);
                 if stop_asked.get_or_insert_with(Instant::now).elapsed() > STOP_GRACE
-                    || shared.is_abandoned.load(Relaxed)
+                    || shared.is_abandoned.load(SeqCst)
                 {
                     return Ok(Ending::Abandoned);
                 }

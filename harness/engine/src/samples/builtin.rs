@@ -145,7 +145,15 @@ pub(crate) fn boundary_samples(boundaries: &[usize]) -> Vec<Sample> {
         }
     }
     samples.extend([Period.sample(300_000), Run.sample(1 << 20)]);
-    samples.sort_by_cached_key(|sample| (sample.len_bytes(), sample.to_string()));
+    // The cheapest go first, but those that a snapshot or the target asks for move up.
+    let in_snapshot = size_samples();
+    samples.sort_by_cached_key(|sample| {
+        let len = sample.len_bytes();
+        let texture = if let Sample::BuiltIn { texture, .. } = sample { *texture } else { Mixed };
+        let is_at_boundary = declared.clone().any(|edge| edge.abs_diff(len) <= 1);
+        let is_asked_for = in_snapshot.contains(sample) || (is_at_boundary && texture != Text);
+        (if is_asked_for { len / 8 } else { len }, len, texture as u8)
+    });
     samples.dedup();
     samples
 }

@@ -81,6 +81,7 @@ struct Recording {
     checksums: Checksums,
     injections: Vec<Injection>,
     watch: Option<u64>,
+    is_only_watching: bool,
     keep: Keep,
     max_hits: Option<u64>,
     input: Range<usize>,
@@ -98,6 +99,7 @@ impl Recording {
             checksums: probe.checksums,
             injections: probe.injections.to_vec(),
             watch: probe.watch,
+            is_only_watching: probe.is_only_watching,
             keep: probe.keep,
             max_hits: probe.max_hits,
             input,
@@ -186,6 +188,9 @@ impl State {
         recording.trace.last_point = Some(point);
         if recording.watch == Some(hit.index) {
             recording.trace.watched = Some(hit);
+            if recording.is_only_watching {
+                points::listen(&Listener, Interest::Checksums);
+            }
         }
         if recording.keep != Keep::None {
             recording.keep(hit, count_of_point);

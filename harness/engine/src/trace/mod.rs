@@ -46,6 +46,8 @@ pub(crate) struct Probe<'a> {
     pub injections: &'a [Injection],
     /// The index of a hit to note.
     pub watch: Option<u64>,
+    /// After that hit only checksums are heard, so the rest of the call runs at full speed.
+    pub is_only_watching: bool,
     pub keep: Keep,
     /// The call is unwound from this hit, counting from 1.
     pub max_hits: Option<u64>,
