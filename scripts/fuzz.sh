@@ -61,8 +61,9 @@ run_libfuzzer() {
 run_afl() {
     local host file
     host=$(rustc --print host-tuple)
-    # With --target, build scripts and macros are not instrumented.
-    cargo afl build --release --manifest-path "$package/afl/Cargo.toml" --bin "$target" \
+    # With --target, build scripts and macros are not instrumented. Selecting every AFL++ package
+    # gives their dependencies the same features, so that they share one build.
+    cargo afl build --release --manifest-path fuzz/Cargo.toml -p '*-afl' --bin "$target" \
         --target "$host" --target-dir fuzz/target/afl ||
         fail "cannot build $target; has scripts/install-fuzzer.sh afl been run?"
     local program=fuzz/target/afl/$host/release/$target

@@ -37,6 +37,7 @@ fn a_fault_is_shrunk_and_saved_unless_it_is_allowed() {
 
     let mut saved = fs::read_dir("reports/out/findings").unwrap().map(|file| file.unwrap().path());
     let stream = fs::read(saved.find(|path| path.extension().unwrap() == "bin").unwrap()).unwrap();
+    // The first input to fail has hundreds of bytes.
     assert!(stream.len() < 48, "{} bytes", stream.len());
 
     fs::create_dir("corpus").unwrap();
