@@ -1,0 +1,59 @@
+#!/usr/bin/env bash
+# The jobs of a nightly run, for any scheduler. docs/nightly.md describes them.
+set -euo pipefail
+shopt -s nullglob
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+usage="usage: $0 seed
+       $0 shard M/N OUT [RUN_ARGUMENT...]
+       $0 merge OUT
+       $0 fuzz libfuzzer|afl SECONDS OUT [TARGET...]"
+
+# Ask once and hand SEED to every shard: they may start on both sides of midnight.
+seed() {
+    echo "${SEED:-$(date -u +%Y%m%d)}"
+}
+
+shard() {
+    local part=$1 out=$2
+    shift 2
+    find_program
+    exec "$BITSTOMP" run --profile nightly --seed "$(seed)" --shard "$part" \
+        --out "$out/shard-${part%/*}" "$@"
+}
+
+merge() {
+    local reports=("$1"/shard-*/report.json)
+    find_program
+    # With no report at all, the program names the first that it misses.
+    reporting "$1/merged" merge "${reports[@]:-$1/shard-1}"
+}
+
+# One target's crash does not cost the others their turn.
+fuzz() {
+    local engine=$1 seconds=$2 out=$3 target status worst=0
+    local targets=("${@:4}") outcomes=("✅ clean" "❌ crashed" "❌ could not run")
+    if ((${#targets[@]} == 0)); then
+        for target in "$scripts"/../fuzz/fuzz_targets/*.rs; do targets+=("$(basename "$target" .rs)"); done
+    fi
+    ((${#targets[@]} > 0)) || fail "there are no fuzz targets"
+    "$scripts/install-fuzzer.sh" "$engine"
+    printf '## %s, %s s per target\n\n' "$engine" "$seconds" | summarize
+    for target in "${targets[@]}"; do
+        status=0
+        SEED=$(seed) "$scripts/fuzz.sh" "$engine" "$target" "$seconds" "$out/$engine/$target" || status=$?
+        echo "- \`$target\`: ${outcomes[status]:-${outcomes[2]}}" | summarize
+        worst=$((status > worst ? status : worst))
+    done
+    return "$worst"
+}
+
+case ${1:-} in
+seed) (($# == 1)) ;;
+shard) (($# >= 3)) ;;
+merge) (($# == 2)) ;;
+fuzz) (($# >= 4)) ;;
+*) false ;;
+esac || fail "$usage"
+"$@"
