@@ -100,6 +100,15 @@ macro_rules! main {
         fn main() -> ::std::process::ExitCode {
             $crate::__private::main($crate::__program!($($targets),+))
         }
+
+        // Exists only under libtest, which would pass without ever calling `main`.
+        #[test]
+        fn bitstomp_has_its_own_harness() {
+            ::std::assert!(
+                ::std::option_env!("CARGO_BIN_NAME").is_some(),
+                "nothing was tested: give this test `harness = false`, under [[test]] in Cargo.toml"
+            );
+        }
     };
 }
 

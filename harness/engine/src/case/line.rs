@@ -124,3 +124,71 @@ pub(crate) fn find_lines(text: &str) -> impl Iterator<Item = &str> {
         (!target.is_empty() && payload.starts_with('e')).then(|| &word[start..end])
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::case::{Cause, Change, Edit, Expect};
+    use crate::samples::{Sample, Texture};
+    use crate::seed::Seed;
+    use crate::trace::Injection;
+
+    /// Between them, these hold every variant of every stored type.
+    fn lines_of_version_1() -> Vec<CaseLine> {
+        use Texture::*;
+        let to = Injection { point: "len".into(), nth: 1, value: 2 };
+        let edits = vec![
+            Edit::Flip { at: 1, mask: 2 },
+            Edit::Splice { at: 3, len: 4, bytes: vec![5] },
+            Edit::Fill { at: 6, len: 7, byte: 8 },
+            Edit::Truncate { len: 9 },
+            Edit::Repeat { at: 10, len: 11, times: 12 },
+        ];
+        let causes = [
+            Cause::Stomp,
+            Cause::Munge { from: 3, to: to.clone() },
+            Cause::EncoderMunge { from: 4, to: to.clone() },
+            Cause::Repair { point: "crc".into() },
+        ];
+        let changes = causes.map(|cause| Change { cause, edits: edits.clone() }).to_vec();
+        let digest = Digest::of(b"");
+        let expectations = [
+            Expect::Nothing,
+            Expect::Plain([1].into()),
+            Expect::PlainDigest { digest, len_bytes: Some(2) },
+            Expect::Rejection { violation: "rule".into() },
+            Expect::Dispute { leniency: "either".into() },
+        ];
+        let actions =
+            expectations.map(|expect| Action::Decode { changes: changes.clone(), expect });
+        let actions = actions.into_iter().chain([
+            Action::Inject { decoder: "fast".into(), injections: vec![to] },
+            Action::Encode { encoder: "best".into(), baseline_bytes: Some(5) },
+        ]);
+        let built_in = |texture| Sample::BuiltIn { texture, len_bytes: 6, seed: Seed(7) };
+        let samples = [Text, Records, Run, Period, Noise, Mixed].map(built_in);
+        let origins = samples.into_iter().map(Origin::Sample).chain([
+            Origin::Sample(Sample::File { path: "a".into(), len_bytes: 8 }),
+            Origin::Encoded {
+                sample: Sample::FileStart { path: "b".into(), len_bytes: 9 },
+                encoder: "fast".into(),
+            },
+            Origin::Generated(Seed(10)),
+            Origin::Derived("described".into()),
+        ]);
+        let inputs = origins.map(|origin| Input::Named { digest, len_bytes: 11, origin });
+        let inputs = inputs.chain([Input::Carried([12].into())]);
+        let bases = [None, Some(BaseId { digest, len_bytes: 13 })].into_iter().cycle();
+        let line =
+            |((input, action), base)| CaseLine { target: "golden".into(), input, action, base };
+        inputs.zip(actions.cycle()).zip(bases).map(line).collect()
+    }
+
+    #[test]
+    fn every_stored_variant_of_version_1_reads_as_it_did() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../corpus/stored/variants-1.txt");
+        let text = std::fs::read_to_string(path).unwrap();
+        let lines: Vec<CaseLine> = find_lines(&text).map(|word| word.parse().unwrap()).collect();
+        assert_eq!(lines, lines_of_version_1());
+    }
+}

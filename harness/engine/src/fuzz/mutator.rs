@@ -21,7 +21,7 @@ use crate::plan::values;
 use crate::samples::Origin;
 use crate::seed::{Rng, Seed};
 use crate::target::EncoderId;
-use crate::trace::{PointKey, sites_of};
+use crate::trace::has_checksums;
 
 /// Finding a field costs tens of decodes, so one search serves this many munges.
 const MUNGES_PER_FIELD: u32 = 12;
@@ -86,8 +86,7 @@ impl Mutator {
     pub(super) fn new(rig: &Rig, points: Points) -> Self {
         Self {
             points,
-            has_checksums: sites_of(&rig.target)
-                .any(|site| PointKey::unreached(site).site().is_checksum),
+            has_checksums: has_checksums(&rig.target),
             seeds: None,
             dictionary: Dictionary::default(),
             focus: None,

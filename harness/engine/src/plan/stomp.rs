@@ -1,6 +1,5 @@
 //! The `stomp` plan: random damage, from the seed.
 
-use bitstomp_points::__on::SITES;
 use rand::Rng as _;
 use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
@@ -11,7 +10,7 @@ use super::{Pool, Sequence, Unit, Work};
 use crate::case::{Change, Draft, Edit, Expect};
 use crate::seed::{Rng, Seed};
 use crate::tester::Tester;
-use crate::trace::sites_of;
+use crate::trace::has_checksums;
 
 const UNIT_CASES: u64 = 64;
 const MAX_STOMPS: usize = 8;
@@ -49,8 +48,8 @@ pub(crate) struct Batch {
 impl Batch {
     pub(super) fn perform(self, tester: &mut Tester) {
         let rng = &mut self.seed.rng();
-        let has_checksums = sites_of(tester.target()).any(|site| SITES[site].is_checksum);
-        let marked = has_checksums.then(|| tester.marked_decoder(&self.specimen.stream));
+        let marked =
+            has_checksums(tester.target()).then(|| tester.marked_decoder(&self.specimen.stream));
         while tester.has_quota() {
             let mut draft = Draft::new(&self.specimen.stream);
             while draft.changes.is_empty()

@@ -5,7 +5,7 @@ mod registry;
 
 pub(crate) use bitstomp_points::__on::Interest;
 pub(crate) use listener::{hear_as_worker, traced};
-pub(crate) use registry::{Point, PointId, PointKey, sites_of};
+pub(crate) use registry::{Point, PointId, PointKey, has_checksums, sites_of};
 use serde::{Deserialize, Serialize};
 
 /// Makes one hit return another value. It names the point, and counts hits of that name, so it

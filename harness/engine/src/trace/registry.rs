@@ -91,6 +91,10 @@ pub(crate) fn sites_of(target: &Target) -> impl Iterator<Item = usize> {
     (0..SITES.len()).filter(|&index| owns(target, &SITES[index]))
 }
 
+pub(crate) fn has_checksums(target: &Target) -> bool {
+    sites_of(target).any(|index| SITES[index].is_checksum)
+}
+
 /// The points that this process has seen hit.
 pub(super) struct Interner {
     by_site: Vec<Vec<(&'static str, &'static Point)>>,

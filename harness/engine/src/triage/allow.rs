@@ -55,6 +55,9 @@ impl Allowances {
             if line.is_empty() || line.starts_with('#') {
                 continue;
             }
+            if line.contains(char::REPLACEMENT_CHARACTER) {
+                return Err((number, "this line is in a code page; save the file as UTF-8".into()));
+            }
             let (target, rest) = first_word(line);
             let (signature, reason) = first_word(rest);
             if !signature.contains(':') || unquoted(reason).is_empty() {
@@ -103,7 +106,9 @@ mod tests {
     }
 
     #[test]
-    fn a_missing_reason_or_a_later_version_names_its_line() {
+    fn a_missing_reason_a_code_page_or_a_later_version_names_its_line() {
+        let latin = files::decode_text(b"# caf\xe9\ntile hang:fast caf\xe9");
+        assert_eq!(Allowances::parse(&latin).unwrap_err().0, 2);
         assert_eq!(Allowances::parse("\ntile hang:fast").unwrap_err().0, 2);
         assert!(Allowances::parse("# bitstomp allowances 2").unwrap_err().1.contains("version 2"));
     }
