@@ -12,4 +12,12 @@ pub mod zlib;
 
 pub mod lz4;
 
+pub mod cobs;
+mod entropy;
+pub mod fse;
+pub mod huffman;
+pub mod range;
+pub mod rans;
+pub mod rans_stuff;
+
 pub use common::{Decoded, Error, Extent, Level};

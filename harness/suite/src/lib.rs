@@ -2,11 +2,25 @@
 
 mod adapt;
 mod deflate;
+mod entropy;
 mod lz4;
+mod stuffing;
 
 use bitstomp::Target;
 
 /// Every built-in target.
 pub fn targets() -> Vec<Target> {
-    vec![lz4::frame(), lz4::block(), deflate::deflate(), deflate::zlib(), deflate::gzip()]
+    vec![
+        lz4::frame(),
+        lz4::block(),
+        deflate::deflate(),
+        deflate::zlib(),
+        deflate::gzip(),
+        entropy::huffman(),
+        entropy::fse(),
+        entropy::rans(),
+        entropy::range(),
+        stuffing::cobs(),
+        stuffing::rans_stuff(),
+    ]
 }

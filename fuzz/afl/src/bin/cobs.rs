@@ -1,0 +1,3 @@
+//! AFL++ on the `cobs` target.
+
+bitstomp::afl!(bitstomp_suite::targets());

@@ -1,0 +1,3 @@
+//! AFL++ on the `fse` target.
+
+bitstomp::afl!(bitstomp_suite::targets());

@@ -1,0 +1,3 @@
+//! AFL++ on the `huffman` target.
+
+bitstomp::afl!(bitstomp_suite::targets());

@@ -1,0 +1,3 @@
+//! AFL++ on the `range` target.
+
+bitstomp::afl!(bitstomp_suite::targets());

@@ -1,0 +1,3 @@
+//! AFL++ on the `rans-stuff` target.
+
+bitstomp::afl!(bitstomp_suite::targets());
