@@ -2,6 +2,7 @@
 
 mod codecs;
 mod race;
+mod zstd;
 
 use std::process::ExitCode;
 

@@ -38,12 +38,16 @@ impl<'a> Bench<'a> {
     /// Every decoder gets the streams that `encode` writes.
     pub fn decoders<const N: usize>(&self, encode: Encode, mut all: [Decode; N]) -> [Score; N] {
         let streams: Vec<_> = self.files.iter().map(|plain| stream(encode, plain)).collect();
+        self.race(self.rounds, |contender, file| self.decode(all[contender], &streams[file], file))
+    }
+
+    /// For decoders of different formats. Each gets the streams of the encoder beside it.
+    pub fn own_decoders<const N: usize>(&self, mut all: [(Encode, Decode); N]) -> [Score; N] {
+        let streams = all.each_mut().map(|(encode, _)| {
+            self.files.iter().map(|plain| stream(encode, plain)).collect::<Vec<_>>()
+        });
         self.race(self.rounds, |contender, file| {
-            let (plain, stream) = (&self.files[file], &streams[file]);
-            let mut out: Vec<u8> = plain.iter().map(|byte| !byte).collect();
-            let (time, len) = cpu_time(|| all[contender](black_box(stream), &mut out));
-            assert!(out[..len] == *plain, "decoder {contender} is wrong on file {file}");
-            Score { time, stream_bytes: stream.len() }
+            self.decode(all[contender].1, &streams[contender][file], file)
         })
     }
 
@@ -75,6 +79,14 @@ impl<'a> Bench<'a> {
 
     fn row(&mut self, name: &str, ratio: f64, target: f64, detail: String) {
         self.rows.push(json!({ "name": name, "ratio": ratio, "target": target, "detail": detail }));
+    }
+
+    fn decode(&self, decode: Decode, stream: &[u8], file: usize) -> Score {
+        let plain = &self.files[file];
+        let mut out: Vec<u8> = plain.iter().map(|byte| !byte).collect();
+        let (time, len) = cpu_time(|| decode(black_box(stream), &mut out));
+        assert!(out[..len] == *plain, "a decoder is wrong on file {file}");
+        Score { time, stream_bytes: stream.len() }
     }
 
     fn encode<const N: usize>(&self, rounds: usize, mut all: [(Encode, Decode); N]) -> [Score; N] {

@@ -12,4 +12,6 @@ macro_rules! codecs {
 codecs! {
     lz4,
     deflate,
+    entropy,
+    stuffing,
 }
