@@ -32,7 +32,7 @@ impl Arena {
         let runner_digest = journal::digest(fs::read(&runner)?);
         let arena = Self { folder: tempfile::tempdir()?, runner_digest };
         let mut programs = vec![runner];
-        if contenders.contains(&Contender::Stomps) {
+        if contenders.iter().any(|contender| !contender.is_ours()) {
             programs.push(stage.build("checks")?);
         }
         if contenders.iter().any(|contender| contender.is_cargo_fuzz()) {

@@ -1,6 +1,7 @@
 //! Gives the rivals bitstomp's built-in samples, in the form that suits each best.
 
 use std::fs;
+use std::ops::Range;
 use std::path::Path;
 
 use anyhow::Result;
@@ -12,7 +13,8 @@ use crate::{journal, process, stage};
 
 /// libFuzzer's own default for an input's length. Longer seeds raise it, and slow every run.
 const MAX_SEED_BYTES: u64 = 4096;
-const LEVELS: [&str; 3] = ["fast", "default", "best"];
+/// A fuzz target for an encoder takes its level from the first byte.
+const LEVELS: Range<u8> = 0..3;
 
 pub(super) fn write(arena: &Arena, contender: Contender, fault: &Fault, to: &Path) -> Result<()> {
     let mut seeds = match fault.input {
@@ -20,9 +22,8 @@ pub(super) fn write(arena: &Arena, contender: Contender, fault: &Fault, to: &Pat
         Input::Plain => samples(arena, &fault.target, u64::MAX)?,
     };
     if fault.input == Input::Plain && contender.is_cargo_fuzz() {
-        let levels = 0..LEVELS.len() as u8;
         let with_level = |(level, plain): (u8, &Vec<u8>)| [&[level], &plain[..]].concat();
-        seeds = itertools::iproduct!(levels, &seeds).map(with_level).collect();
+        seeds = itertools::iproduct!(LEVELS, &seeds).map(with_level).collect();
     }
     if fault.input == Input::Stream && contender == Contender::FuzzDiffGenerated {
         seeds.extend(generated(arena, &fault.target)?);
@@ -55,14 +56,11 @@ fn streams(arena: &Arena, target: &str) -> Result<Vec<Vec<u8>>> {
     let folder = arena.path(format!("streams-{target}"));
     if !folder.exists() {
         fs::create_dir(&folder)?;
-        for (index, plain) in samples(arena, target, MAX_SEED_BYTES)?.iter().enumerate() {
-            fs::write(arena.path("plain"), plain)?;
-            for level in LEVELS {
-                let mut command = arena.command("runner", None);
-                command.args(["encode", target, "--level", level, "plain"]);
-                process::quietly(command.arg(folder.join(format!("{index}-{level}"))))?;
-            }
-        }
+        let plains = tempfile::tempdir()?;
+        save(&samples(arena, target, MAX_SEED_BYTES)?, plains.path())?;
+        let mut command = arena.command("checks", None);
+        command.args([target, "plain", "encode"]).arg(&folder);
+        process::quietly(command.args(stage::files_under(plains.path())?))?;
     }
     read(&folder, u64::MAX)
 }

@@ -19,6 +19,8 @@ const FIRST_CASE_TIME: Duration = Duration::from_millis(5);
 const WORKER_BYTES: u64 = 64 << 20;
 /// Exactly linear growth gives 1, so this leaves room for noise and caches.
 const LINEAR: f64 = 0.9;
+/// A single worker that got less had to wait, and a second one then only wins a larger share.
+const MIN_BUSY_CORES: f64 = 0.85;
 const STREAM_PLANS: &str = "--only munge,double,stomp,truncate";
 
 type Measure = fn(&Probe, &[u8]) -> Result<Vec<Row>>;
@@ -51,7 +53,7 @@ fn overhead(probe: &Probe, plain: &[u8]) -> Result<Vec<Row>> {
         probe.fresh_file()?;
         let cases = probe.run(Mode::Record, &options)?.cases;
         let bare = || {
-            let mut command = probe.command(Mode::Bare, &format!("{target} {cases}"));
+            let mut command = probe.command(Mode::Bare, &format!("run {target} --cases {cases}"));
             Ok(Run { timed: process::quietly(&mut command)?, cases })
         };
         let runs = best_runs([&|| probe.run(Mode::Pairs, &options), &bare], |run| run.timed.cpu)?;
@@ -74,6 +76,10 @@ fn workers(probe: &Probe, _: &[u8]) -> Result<Vec<Row>> {
     let name = "cases a second with two workers / one";
     let mut by_clock = rates(name.into(), [&two, &one].map(Run::cases_per_second), 1.8);
     by_clock.detail += &format!(", on {:.2} and {:.2} cores", busy_cores(&two), busy_cores(&one));
+    if busy_cores(&one) < MIN_BUSY_CORES {
+        by_clock.detail += "; the machine was too busy for this to count";
+        by_clock.ratio = 0.0;
+    }
     let name = "cases a processor second with two workers / one";
     Ok(vec![by_clock, rates(name.into(), [&two, &one].map(Run::cases_per_cpu_second), INFORMS)])
 }

@@ -4,7 +4,7 @@
 //! - `stamp`: the same, and the first case writes the time to `PROBE_FILE`.
 //! - `pairs`: targets with only a reference and a fast decoder.
 //! - `record`: the same, and a sample of the streams that they get goes to `PROBE_FILE`.
-//! - `bare`: no harness. `probe TARGET CASES` runs a pair in a loop over those streams.
+//! - `bare`: no harness. `probe run TARGET --cases N` loops over those streams with a pair.
 
 mod pairs;
 

@@ -65,8 +65,8 @@ pub fn bare_loop(recording: &Path) -> ! {
     });
     let streams: Vec<&[u8]> = streams.collect();
     let args: Vec<String> = std::env::args().collect();
-    let cases = streams.into_iter().cycle().take(args[2].parse().expect("a number of cases"));
-    match &*args[1] {
+    let cases = streams.into_iter().cycle().take(args[4].parse().expect("a number of cases"));
+    match &*args[2] {
         "deflate" => cases.for_each(|stream| compare(DEFLATE, stream)),
         "lz4-block" => cases.for_each(|stream| compare(LZ4, stream)),
         other => panic!("no pair `{other}`"),

@@ -3,6 +3,7 @@
 //! - `checks TARGET stream|plain check FILE [MAX_STREAM_BYTES]` tries one input in every way.
 //! - `checks TARGET stream|plain stomp FILE SEED SEED_FILE...` overwrites random bytes of the seeds
 //!   until a check fails, and leaves the input that did it in FILE.
+//! - `checks TARGET plain encode FOLDER FILE...` makes seeds: each file's stream at each level.
 
 mod isolation;
 
@@ -37,8 +38,15 @@ fn main() {
         input: Guarded::new(),
         out: Guarded::new(),
     };
-    isolation::limit_each_case(Duration::from_secs(1));
     let read = |path: &String| fs::read(path).expect("a readable file");
+    if mode == "encode" {
+        let encode = |plain: Vec<u8>| LEVELS.map(|level| (judge.format.encode)(&plain, level));
+        for (index, stream) in rest.iter().map(read).flat_map(encode).enumerate() {
+            fs::write(format!("{file}/{index}"), stream).expect("a writable folder");
+        }
+        return;
+    }
+    isolation::limit_each_case(Duration::from_secs(1));
     if mode == "stomp" {
         let seeds: Vec<_> = rest[1..].iter().map(read).collect();
         let saved = File::create(file).expect("a writable file");
