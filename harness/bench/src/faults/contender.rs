@@ -19,8 +19,6 @@ pub(super) enum Contender {
     Fuzz,
     /// cargo-fuzz with checksums skipped and a differential check
     FuzzDiff,
-    /// The same, with streams from the target's generator among its seeds
-    FuzzDiffGenerated,
 }
 
 impl Contender {
@@ -29,7 +27,7 @@ impl Contender {
     }
 
     pub(super) fn is_cargo_fuzz(self) -> bool {
-        matches!(self, Self::Fuzz | Self::FuzzDiff | Self::FuzzDiffGenerated)
+        matches!(self, Self::Fuzz | Self::FuzzDiff)
     }
 
     pub(super) fn usual_limit(self) -> Duration {

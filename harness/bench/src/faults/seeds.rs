@@ -1,4 +1,4 @@
-//! Gives the rivals bitstomp's built-in samples, in the form that suits each best.
+//! Gives the rivals what bitstomp starts from: its built-in samples, and generated valid streams.
 
 use std::fs;
 use std::ops::Range;
@@ -13,6 +13,8 @@ use crate::{journal, process, stage};
 
 /// libFuzzer's own default for an input's length. Longer seeds raise it, and slow every run.
 const MAX_SEED_BYTES: u64 = 4096;
+/// Enough to pass every boundary length, and to reach the random samples.
+const SAMPLE_CASES: &str = "1300";
 /// A fuzz target for an encoder takes its level from the first byte.
 const LEVELS: Range<u8> = 0..3;
 
@@ -25,7 +27,7 @@ pub(super) fn write(arena: &Arena, contender: Contender, fault: &Fault, to: &Pat
         let with_level = |(level, plain): (u8, &Vec<u8>)| [&[level], &plain[..]].concat();
         seeds = itertools::iproduct!(LEVELS, &seeds).map(with_level).collect();
     }
-    if fault.input == Input::Stream && contender == Contender::FuzzDiffGenerated {
+    if fault.input == Input::Stream {
         seeds.extend(generated(arena, &fault.target)?);
     }
     fs::create_dir(to)?;
@@ -40,13 +42,13 @@ pub(super) fn write(arena: &Arena, contender: Contender, fault: &Fault, to: &Pat
     Ok(())
 }
 
-/// What the quick profile's round trips hand to the target's encoders.
+/// What the round trips hand to the target's encoders.
 fn samples(arena: &Arena, target: &str, max_bytes: u64) -> Result<Vec<Vec<u8>>> {
     let folder = arena.path(format!("samples-{target}"));
     if !folder.exists() {
         fs::create_dir(&folder)?;
         let mut command = arena.command("runner", None);
-        command.args(["run", target, "--only", "roundtrip", "--profile", "quick", "--time", "1h"]);
+        command.args(["run", target, "--only", "roundtrip", "--cases", SAMPLE_CASES]);
         process::quietly(command.args(["--out", "out"]).env("SAVE_SAMPLES", &folder))?;
     }
     read(&folder, max_bytes)

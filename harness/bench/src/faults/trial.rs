@@ -1,9 +1,9 @@
 //! One contender against one fault. A find counts only if its file passes with the fault off.
 
-use std::fmt;
 use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
+use std::{fmt, fs};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
@@ -128,6 +128,11 @@ impl Attempt<'_> {
             signature = Some(finding.signature);
         }
         ensure!(file.exists(), "it saved no file");
+        if self.contender == Contender::Stomps {
+            let saved = fs::read(&file)?;
+            let (len, bytes) = saved.split_first_chunk().context("its file has no length")?;
+            fs::write(&file, &bytes[..u64::from_le_bytes(*len) as usize])?;
+        }
         let fails = |command: &mut Command| -> Result<bool> {
             Ok(process::timed(command, Duration::MAX)?.code() != Some(0))
         };

@@ -1,11 +1,12 @@
 //! Turns an overrun, a hang or a huge allocation into the end of this process.
 
+use std::fs::File;
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use checks::{Buffers, LIMIT_BYTES};
-use rustix::mm::{MapFlags, MprotectFlags, ProtFlags, mmap_anonymous, mprotect};
+use rustix::mm::{MapFlags, MprotectFlags, ProtFlags, mmap, mmap_anonymous, mprotect};
 use rustix::process::{Resource, Rlimit, setrlimit};
 use rustix::time::{ClockId, clock_gettime};
 
@@ -34,6 +35,18 @@ impl Guarded {
 impl Buffers for Guarded {
     fn take(&mut self, len_bytes: usize) -> &mut [u8] {
         &mut self.0[ROOM_BYTES - len_bytes..]
+    }
+}
+
+/// Memory whose contents outlive a crash, with no system call for each write.
+pub fn shared_file(path: &str) -> &'static mut [u8] {
+    let file = File::create_new(path).expect("a new file");
+    file.set_len(ROOM_BYTES as u64).expect("a writable file");
+    let access = ProtFlags::READ | ProtFlags::WRITE;
+    // SAFETY: the mapping is new and never unmapped, and nothing else has the file open.
+    unsafe {
+        let start = mmap(null_mut(), ROOM_BYTES, access, MapFlags::SHARED, &file, 0);
+        std::slice::from_raw_parts_mut(start.expect("address space").cast(), ROOM_BYTES)
     }
 }
 

@@ -2,13 +2,12 @@
 //!
 //! - `checks TARGET stream|plain check FILE [MAX_STREAM_BYTES]` tries one input in every way.
 //! - `checks TARGET stream|plain stomp FILE SEED SEED_FILE...` overwrites random bytes of the seeds
-//!   until a check fails, and leaves the input that did it in FILE.
+//!   until a check fails, and leaves the input that did it in FILE, after its length in 8 bytes.
 //! - `checks TARGET plain encode FOLDER FILE...` makes seeds: each file's stream at each level.
 
 mod isolation;
 
-use std::fs::{self, File};
-use std::os::unix::fs::FileExt;
+use std::fs;
 use std::time::Duration;
 
 use checks::{Buffers, Format, LEVELS, PIECES_BYTES};
@@ -49,8 +48,7 @@ fn main() {
     isolation::limit_each_case(Duration::from_secs(1));
     if mode == "stomp" {
         let seeds: Vec<_> = rest[1..].iter().map(read).collect();
-        let saved = File::create(file).expect("a writable file");
-        judge.stomp(&seeds, rest[0].parse().expect("a seed"), &saved);
+        judge.stomp(&seeds, rest[0].parse().expect("a seed"), isolation::shared_file(file));
     }
     if let Some(bytes) = rest.first() {
         judge.max_stream_bytes = bytes.parse().expect("a size");
@@ -73,25 +71,35 @@ impl Judge {
     }
 
     /// Tries the seeds as they are first.
-    fn stomp(&mut self, seeds: &[Vec<u8>], seed: u64, saved: &File) -> ! {
+    fn stomp(&mut self, seeds: &[Vec<u8>], seed: u64, saved: &mut [u8]) -> ! {
         let mut random = SmallRng::seed_from_u64(seed);
         let mut unchanged = seeds.iter();
         loop {
             let input = unchanged.next().cloned().unwrap_or_else(|| stomped(seeds, &mut random));
-            saved.write_all_at(&input, 0).expect("a writable file");
-            saved.set_len(input.len() as u64).expect("a writable file");
+            let (len, bytes) = saved.split_first_chunk_mut().expect("room for a length");
+            *len = (input.len() as u64).to_le_bytes();
+            bytes[..input.len()].copy_from_slice(&input);
             self.check(&input, random.random_range(0..WAYS));
         }
     }
 }
 
-/// The shorter of two seeds, with one to four bytes overwritten or bits flipped.
+/// The shorter of two seeds, with one to four changes, and now and then cut short.
 fn stomped(seeds: &[Vec<u8>], random: &mut SmallRng) -> Vec<u8> {
     let [first, second] = [(); 2].map(|()| &seeds[random.random_range(0..seeds.len())]);
     let mut input = std::cmp::min_by_key(first, second, |seed| seed.len()).clone();
     for _ in 0..random.random_range(1..=4).min(input.len()) {
         let at = random.random_range(0..input.len());
-        input[at] ^= if random.random() { random.random() } else { 1 << random.random_range(0..8) };
+        let end = input.len().min(at + (1 << random.random_range(0..3)));
+        match random.random_range(0..4) {
+            0 => input[at] ^= 1 << random.random_range(0..8),
+            1 => input[at] = random.random(),
+            2 => input[at..end].fill(0),
+            _ => input[at..end].fill(u8::MAX),
+        }
+    }
+    if random.random_ratio(1, 8) {
+        input.truncate(random.random_range(0..=input.len()));
     }
     input
 }
