@@ -20,6 +20,13 @@ const SCOPES: &[(&str, &[&str])] = &[
     ("deflate/streaming.rs", &["deflate"]),
     ("zlib/fast.rs", &["zlib"]),
     ("gzip/fast.rs", &["gzip"]),
+    ("entropy/fast/", &["huffman", "fse", "rans", "range"]),
+    ("huffman/decode/", &["huffman"]),
+    ("fse/decode.rs", &["fse"]),
+    ("rans/decode.rs", &["rans"]),
+    ("range/decode.rs", &["range"]),
+    ("cobs/decode.rs", &["cobs"]),
+    ("rans_stuff/decode.rs", &["rans-stuff"]),
 ];
 
 pub(super) struct Mutant {
