@@ -6,8 +6,16 @@
 mod common;
 pub mod deflate;
 pub mod gzip;
+mod lz;
+pub mod lzh;
+pub mod lzma;
+pub mod lznib;
+#[doc(hidden)]
+pub mod matching;
 mod output;
+pub mod patch;
 mod prefix;
+pub mod rolz;
 pub mod zlib;
 
 pub mod lz4;

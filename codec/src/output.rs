@@ -80,6 +80,12 @@ impl Output<'_> {
         self.len_bytes += len_bytes;
     }
 
+    /// Refuses at once a stated size that cannot fit. Nothing is allocated for one that can.
+    pub(crate) fn admit(&self, size_bytes: u64) -> Result<usize, OverLimit> {
+        let size_bytes = usize::try_from(size_bytes).ok().filter(|size| *size <= self.limit_bytes);
+        size_bytes.ok_or(OverLimit { limit_bytes: self.limit_bytes })
+    }
+
     /// Lengthens the output, and returns all of it for the caller to fill in the end.
     pub(crate) fn extend(&mut self, len_bytes: usize) -> Result<&mut [u8], OverLimit> {
         if len_bytes > self.limit_bytes - self.len_bytes {

@@ -5,13 +5,14 @@ use std::fmt::Display;
 use bitstomp::{Decoded, Decoder, Target, Written};
 use bitstomp_codec::{self as codec, Level};
 
+pub(crate) const LEVELS: [(&str, Level); 3] =
+    [("fast", Level::Fast), ("default", Level::Default), ("best", Level::Best)];
+
 /// A target with one encoder per level.
 pub(crate) fn encoding(name: &str, encode: fn(&[u8], Level) -> Vec<u8>) -> Target {
-    [("fast", Level::Fast), ("default", Level::Default), ("best", Level::Best)]
-        .into_iter()
-        .fold(Target::new(name), |target, (name, level)| {
-            target.encoder(name, move |plain| encode(plain, level))
-        })
+    LEVELS.into_iter().fold(Target::new(name), |target, (name, level)| {
+        target.encoder(name, move |plain| encode(plain, level))
+    })
 }
 
 pub(crate) fn limited<E: Display>(

@@ -3,8 +3,11 @@
 mod adapt;
 mod deflate;
 mod entropy;
+mod lz;
 mod lz4;
 mod stuffing;
+#[cfg(test)]
+mod support;
 
 use bitstomp::Target;
 
@@ -16,11 +19,16 @@ pub fn targets() -> Vec<Target> {
         deflate::deflate(),
         deflate::zlib(),
         deflate::gzip(),
+        lz::lzma(),
         entropy::huffman(),
         entropy::fse(),
         entropy::rans(),
         entropy::range(),
         stuffing::cobs(),
         stuffing::rans_stuff(),
+        lz::lznib(),
+        lz::lzh(),
+        lz::rolz(),
+        lz::patch(),
     ]
 }

@@ -7,8 +7,8 @@ use bitstomp_codec::{Level, deflate, gzip, zlib};
 use sha2::{Digest, Sha256};
 
 use super::agreement::agreed;
-use super::support::{entries, shared, workspace};
 use super::{Format, oracles};
+use crate::support::{entries, shared, workspace};
 
 fn assert_accepts(format: Format, folder: &Path) {
     for path in entries(folder).iter().filter(|path| path.extension() != Some("sha256".as_ref())) {

@@ -4,7 +4,6 @@ mod agreement;
 mod generated;
 mod interop;
 mod oracles;
-mod support;
 
 use bitstomp::{Choices, Generated};
 

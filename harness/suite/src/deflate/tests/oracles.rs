@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use super::Format;
-use super::support::{has_program, pipe};
+use crate::support::{has_program, pipe};
 
 pub(super) fn has_gzip() -> bool {
     has_program(Command::new("gzip").arg("--version"))

@@ -1,0 +1,3 @@
+//! AFL++ on the `lzh` target.
+
+bitstomp::afl!(bitstomp_suite::targets());

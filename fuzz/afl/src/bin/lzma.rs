@@ -1,0 +1,3 @@
+//! AFL++ on the `lzma` target.
+
+bitstomp::afl!(bitstomp_suite::targets());

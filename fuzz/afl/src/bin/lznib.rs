@@ -1,0 +1,3 @@
+//! AFL++ on the `lznib` target.
+
+bitstomp::afl!(bitstomp_suite::targets());

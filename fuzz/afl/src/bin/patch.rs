@@ -1,0 +1,3 @@
+//! AFL++ on the `patch` target.
+
+bitstomp::afl!(bitstomp_suite::targets());

@@ -1,0 +1,3 @@
+//! AFL++ on the `rolz` target.
+
+bitstomp::afl!(bitstomp_suite::targets());

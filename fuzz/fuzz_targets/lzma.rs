@@ -1,0 +1,4 @@
+//! libFuzzer on the `lzma` target.
+#![no_main]
+
+bitstomp::libfuzzer!(bitstomp_suite::targets());

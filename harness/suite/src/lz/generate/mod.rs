@@ -1,0 +1,62 @@
+//! Streams from random choices, written without the codec's encoders.
+
+mod flaw;
+mod lzh;
+mod lzh_code;
+mod lzma;
+mod lznib;
+mod patch;
+mod pieces;
+mod range;
+mod rolz;
+
+use bitstomp::{Choices, Generated};
+pub(super) use flaw::Flaw;
+pub(super) use lzh::LZH;
+pub(super) use lzma::LZMA;
+pub(super) use lznib::LZNIB;
+pub(super) use patch::PATCH;
+pub(super) use rolz::ROLZ;
+
+use super::leniencies::{PAST_DICTIONARY, TRAILING_BYTES};
+
+/// A stream, and what it decodes to if it has no flaw.
+struct Written {
+    stream: Vec<u8>,
+    plain: Vec<u8>,
+}
+
+pub(super) struct Generator {
+    /// Leaves a cut and trailing bytes to the caller.
+    write: fn(&mut Choices, Option<Flaw>) -> Written,
+    pub flaws: &'static [Flaw],
+    /// Whether other people's decoders read the format.
+    is_public: bool,
+}
+
+impl Generator {
+    pub(super) fn stream(&self, choices: &mut Choices) -> Generated {
+        let flaw = choices.one_in(4).then(|| choices.pick(self.flaws));
+        self.stream_with(choices, flaw)
+    }
+
+    pub(super) fn stream_with(&self, choices: &mut Choices, flaw: Option<Flaw>) -> Generated {
+        let Written { mut stream, plain } = (self.write)(choices, flaw);
+        let Some(flaw) = flaw else { return Generated::valid(stream, plain) };
+        if flaw == Flaw::Cut {
+            stream.truncate(stream.len() - choices.edgy(1..=stream.len()));
+        } else if flaw == Flaw::TrailingBytes {
+            let len_bytes = choices.edgy(1..=12);
+            stream.extend(if choices.one_in(2) {
+                vec![0; len_bytes]
+            } else {
+                choices.bytes(len_bytes)
+            });
+        }
+        match flaw {
+            Flaw::TrailingBytes if self.is_public => Generated::disputed(stream, TRAILING_BYTES),
+            Flaw::PastWindow if self.is_public => Generated::disputed(stream, PAST_DICTIONARY),
+            _ => Generated::invalid(stream, flaw.name()),
+        }
+    }
+}
