@@ -150,6 +150,11 @@ impl Minimizer<'_, '_> {
                 self.attempt_draft(&draft, &case.origin)?;
             }
         }
+        // Two repairs may cancel each other, so that neither can go alone.
+        let case = self.best.case.clone();
+        if case.changes().len() > 1 && case.changes().iter().all(is_repair) {
+            self.attempt_draft(&Draft::new(&case.input), &case.origin)?;
+        }
         Ok(())
     }
 
