@@ -1,8 +1,12 @@
 //! Programs and folders that a test may need.
 
+use std::fmt::Debug;
+use std::fs;
 use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+
+use sha2::{Digest, Sha256};
 
 /// Passes `is_present` on. A test skips what is missing, except in CI.
 fn available(what: &str, is_present: bool) -> bool {
@@ -26,13 +30,10 @@ pub(crate) fn pipe(command: &mut Command, input: &[u8]) -> Output {
     command.stdin(file).output().unwrap()
 }
 
-pub(crate) fn workspace() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
-}
-
 pub(crate) fn shared(folder: &str) -> Option<PathBuf> {
     let root = std::env::var_os("BITSTOMP_SHARED");
-    let path = root.map_or_else(|| workspace().join("../shared"), PathBuf::from).join(folder);
+    let beside_workspace = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared");
+    let path = Path::new(&root.unwrap_or(beside_workspace.into())).join(folder);
     available(&path.display().to_string(), path.is_dir()).then_some(path)
 }
 
@@ -42,4 +43,24 @@ pub(crate) fn entries(folder: &Path) -> Vec<PathBuf> {
     assert!(!paths.is_empty(), "{} is empty", folder.display());
     paths.sort();
     paths
+}
+
+/// Each stream in the folder must decode to the hash beside it.
+pub(crate) fn assert_accepts<E: Debug>(
+    folder: &Path,
+    decode: impl Fn(&[u8]) -> Result<Vec<u8>, E>,
+) {
+    for path in entries(folder).iter().filter(|path| path.extension() != Some("sha256".as_ref())) {
+        let plain = decode(&fs::read(path).unwrap())
+            .unwrap_or_else(|error| panic!("{}: {error:?}", path.display()));
+        let expected = fs::read_to_string(path.with_added_extension("sha256")).unwrap();
+        assert_eq!(hex::encode(Sha256::digest(plain)), expected.trim(), "{}", path.display());
+    }
+}
+
+/// Every file of the corpora, after two that need no folder.
+pub(crate) fn samples() -> Vec<Vec<u8>> {
+    let sets = shared("corpora").map_or(Vec::new(), |folder| entries(&folder));
+    let files = sets.iter().flat_map(|set| entries(set)).map(|path| fs::read(path).unwrap());
+    [Vec::new(), include_bytes!("support.rs").repeat(50)].into_iter().chain(files).collect()
 }

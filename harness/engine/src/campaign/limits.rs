@@ -7,7 +7,7 @@ use crate::plan::Plan;
 /// Leaves time to minimize and report within half a minute.
 pub(crate) const QUICK_TIME: Duration = Duration::from_secs(25);
 /// More targets than this share the cases of this many, so that the run ends before its limit.
-const QUICK_TARGETS: u64 = 4;
+const QUICK_TARGETS: u64 = 8;
 const NIGHTLY_TIME: Duration = Duration::from_secs(600);
 pub(super) const UNLIMITED: u64 = u64::MAX;
 

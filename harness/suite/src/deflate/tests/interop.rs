@@ -1,50 +1,24 @@
-//! Real files: golden streams, public vectors, and corpora through `gzip` and zlib.
+//! Real files: public vectors, and corpora through `gzip` and zlib.
 
 use std::fs;
-use std::path::Path;
 
 use bitstomp_codec::{Level, deflate, gzip, zlib};
-use sha2::{Digest, Sha256};
 
 use super::agreement::agreed;
 use super::{Format, oracles};
-use crate::support::{entries, shared, workspace};
-
-fn assert_accepts(format: Format, folder: &Path) {
-    for path in entries(folder).iter().filter(|path| path.extension() != Some("sha256".as_ref())) {
-        let digest = agreed(format, &fs::read(path).unwrap())
-            .map(|plain| hex::encode(Sha256::digest(plain)));
-        let expected = fs::read_to_string(path.with_added_extension("sha256")).unwrap();
-        assert_eq!(digest.as_deref(), Ok(expected.trim()), "{}", path.display());
-    }
-}
-
-#[test]
-fn golden_streams_decode() {
-    for format in Format::ALL {
-        assert_accepts(
-            format,
-            &workspace().join(format!("corpus/streams/{}/accept", format.name())),
-        );
-    }
-}
+use crate::support::{assert_accepts, entries, samples, shared};
 
 #[test]
 fn public_vectors_get_their_verdicts() {
     let Some(vectors) = shared("vectors") else { return };
     for format in Format::ALL {
-        assert_accepts(format, &vectors.join(format.name()).join("accept"));
+        assert_accepts(&vectors.join(format.name()).join("accept"), |stream| {
+            agreed(format, stream)
+        });
     }
     for path in entries(&vectors.join("gzip/reject")) {
         assert!(agreed(Format::Gzip, &fs::read(&path).unwrap()).is_err(), "{}", path.display());
     }
-}
-
-/// Every file of the corpora, after two that need no folder.
-fn samples() -> Vec<Vec<u8>> {
-    let sets = shared("corpora").map_or(Vec::new(), |folder| entries(&folder));
-    let files = sets.iter().flat_map(|set| entries(set)).map(|path| fs::read(path).unwrap());
-    [Vec::new(), include_bytes!("interop.rs").repeat(30)].into_iter().chain(files).collect()
 }
 
 /// The best level gets only the start of each sample, to keep the tests quick.

@@ -6,11 +6,10 @@ use std::process::Command;
 use bitstomp::Choices;
 use bitstomp_codec::Level;
 use bitstomp_codec::lzma::{self, Options};
-use sha2::{Digest, Sha256};
 
 use super::LZMA;
 use crate::lz::leniencies::{has_unusual_dictionary, has_wide_literal_context};
-use crate::support::{entries, has_program, pipe, shared};
+use crate::support::{assert_accepts, entries, has_program, pipe, shared};
 
 const TEXT: &[u8] = include_bytes!("../generate/lzma.rs");
 
@@ -27,14 +26,7 @@ pub(super) fn xz(argument: &str, input: &[u8]) -> Option<Vec<u8>> {
 #[test]
 fn public_vectors_get_their_verdicts() {
     let Some(folder) = shared("vectors/lzma") else { return };
-    for path in
-        entries(&folder.join("accept")).iter().filter(|path| path.extension().unwrap() == "lzma")
-    {
-        let digest =
-            LZMA.agreed(&fs::read(path).unwrap()).map(|plain| hex::encode(Sha256::digest(plain)));
-        let expected = fs::read_to_string(path.with_added_extension("sha256")).unwrap();
-        assert_eq!(digest.as_deref(), Ok(expected.trim()), "{}", path.display());
-    }
+    assert_accepts(&folder.join("accept"), |stream| LZMA.agreed(stream));
     for path in entries(&folder.join("reject")) {
         assert!(LZMA.agreed(&fs::read(&path).unwrap()).is_err(), "{}", path.display());
     }

@@ -1,58 +1,19 @@
-//! Real files: golden streams, public vectors, and corpora through the `lz4` program.
+//! Real files: public vectors, and corpora through the `lz4` program.
 
 use std::fs;
-use std::path::{Path, PathBuf};
 
 use bitstomp_codec::Level;
 use bitstomp_codec::lz4::frame::{BlockSize, Options};
 use bitstomp_codec::lz4::{block, frame};
-use sha2::{Digest, Sha256};
 
-use super::{BLOCK, Decoders, FRAME, available, has_program, program, wrap};
-
-fn workspace() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
-}
-
-fn shared(folder: &str) -> Option<PathBuf> {
-    let root = std::env::var_os("BITSTOMP_SHARED");
-    let path = root.map_or_else(|| workspace().join("../shared"), PathBuf::from).join(folder);
-    available(&path.display().to_string(), path.is_dir()).then_some(path)
-}
-
-fn entries(folder: &Path) -> Vec<PathBuf> {
-    let paths: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
-    assert!(!paths.is_empty(), "{} is empty", folder.display());
-    paths
-}
-
-fn assert_accepts(folder: &Path, decoders: &Decoders) {
-    for path in entries(folder).iter().filter(|path| path.extension() != Some("sha256".as_ref())) {
-        let plain = decoders.agreed(&fs::read(path).unwrap());
-        let digest = plain.map(|plain| hex::encode(Sha256::digest(plain)));
-        let expected = fs::read_to_string(path.with_added_extension("sha256")).unwrap();
-        assert_eq!(digest.as_deref(), Ok(expected.trim()), "{}", path.display());
-    }
-}
-
-#[test]
-fn golden_streams_decode() {
-    assert_accepts(&workspace().join("corpus/streams/lz4/accept"), &FRAME);
-    assert_accepts(&workspace().join("corpus/streams/lz4-block/accept"), &BLOCK);
-}
+use super::{FRAME, has_program, program, wrap};
+use crate::support::{assert_accepts, samples, shared};
 
 #[test]
 fn public_vectors_decode() {
     if let Some(folder) = shared("vectors/lz4/accept") {
-        assert_accepts(&folder, &FRAME);
+        assert_accepts(&folder, |stream| FRAME.agreed(stream));
     }
-}
-
-/// Every file of the corpora, after two that need no folder.
-fn samples() -> Vec<Vec<u8>> {
-    let sets = shared("corpora").map_or(Vec::new(), |folder| entries(&folder));
-    let files = sets.iter().flat_map(|set| entries(set)).map(|path| fs::read(path).unwrap());
-    [Vec::new(), include_bytes!("interop.rs").repeat(30)].into_iter().chain(files).collect()
 }
 
 #[test]

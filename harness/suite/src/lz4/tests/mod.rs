@@ -3,11 +3,12 @@
 mod generated;
 mod interop;
 
-use std::io::{Seek, Write};
 use std::process::Command;
 
 use bitstomp_codec::lz4::{Corruption, block, frame};
 use bitstomp_codec::{Decoded, Error, Extent};
+
+use crate::support;
 
 type Result<T> = std::result::Result<T, Error<Corruption>>;
 
@@ -44,25 +45,13 @@ impl Decoders {
     }
 }
 
-/// Passes `is_present` on. A test skips what is missing, except in CI.
-fn available(what: &str, is_present: bool) -> bool {
-    if !is_present {
-        assert!(std::env::var_os("CI").is_none(), "{what} is missing");
-        eprintln!("skipped: {what} is missing");
-    }
-    is_present
-}
-
 fn has_program() -> bool {
-    available("the lz4 program", Command::new("lz4").arg("--version").output().is_ok())
+    support::has_program(Command::new("lz4").arg("--version"))
 }
 
 /// What the `lz4` program writes, if it succeeds.
 fn program(args: &[&str], input: &[u8]) -> Option<Vec<u8>> {
-    let mut file = tempfile::tempfile().unwrap();
-    file.write_all(input).unwrap();
-    file.rewind().unwrap();
-    let output = Command::new("lz4").arg("-c").args(args).stdin(file).output().unwrap();
+    let output = support::pipe(Command::new("lz4").arg("-c").args(args), input);
     output.status.success().then_some(output.stdout)
 }
 
