@@ -4,6 +4,7 @@ mod body;
 mod codes;
 mod parser;
 
+use std::cmp::min_by_key;
 use std::ops::Range;
 
 use codes::Lengths;
@@ -18,6 +19,9 @@ pub(super) const CHUNK_BYTES: usize = 1 << 17;
 const MAX_WINDOW_BYTES: usize = 8 << 20;
 /// At the best level, each parse has the prices of the one before.
 const MAX_PASSES: usize = 3;
+/// Prices leave out the code tables. Up to this length those can cost more than a few matches
+/// save, so the best level also tries parses with fewer.
+const SHORT_CHUNK_BYTES: usize = 4096;
 
 pub(super) fn encode(plain: &[u8], level: Level) -> Vec<u8> {
     let window_bytes =
@@ -67,5 +71,10 @@ fn best_body(plain: &[u8], chunk: &Range<usize>, finder: &mut dyn Finder) -> Vec
         }
         (best, prices) = (next, lengths);
     }
-    best
+    if chunk.len() > SHORT_CHUNK_BYTES {
+        return best;
+    }
+    let (lazy, _) = body(plain, chunk, &mut recording, Level::Default, &Lengths::usual());
+    let (unmatched, _) = body::write(&plain[chunk.clone()], &[]);
+    [lazy, unmatched].into_iter().fold(best, |best, other| min_by_key(best, other, Vec::len))
 }

@@ -30,8 +30,7 @@ pub(crate) fn deflate() -> Target {
         .with_decoder(Decoder::reusable("reused", Inflater::new, decode_again))
         .generator(generate::deflate)
         .bound(deflate::bound)
-        // The best parse works from estimated prices, so it may lose by a little.
-        .never_worse_than("best", "default", |len| len / 50 + 8)
+        .never_worse_than("best", "default", adapt::tolerance_bytes)
         .boundaries(BOUNDARIES_BYTES)
         .modules(INFLATE_MODULES);
     leniencies::deflate().fold(target, Target::leniency)

@@ -71,9 +71,8 @@ pub(crate) fn range() -> Target {
 
 /// Each level tries every split that the one before does, but compares them by estimates.
 fn with_split_blocks(target: Target) -> Target {
-    let tolerance_bytes = |len_bytes| len_bytes / 50 + 8;
     target
-        .never_worse_than("best", "default", tolerance_bytes)
-        .never_worse_than("default", "fast", tolerance_bytes)
+        .never_worse_than("best", "default", adapt::tolerance_bytes)
+        .never_worse_than("default", "fast", adapt::tolerance_bytes)
         .boundaries([MAX_BLOCK_BYTES])
 }

@@ -26,7 +26,7 @@ pub(crate) fn lzma() -> Target {
         .with_decoder(adapt::limited("fast", lzma::decode))
         .with_decoder(adapt::buffered("fast-buffer", lzma::decode_into))
         .generator(|choices| generate::LZMA.stream(choices))
-        .never_worse_than("best", "default", adaptive_tolerance)
+        .never_worse_than("best", "default", adapt::tolerance_bytes)
         // A literal and the longest match.
         .boundaries([NICE_LEN, 274])
         .modules(["bitstomp_codec::lzma"]);
@@ -40,7 +40,7 @@ pub(crate) fn lznib() -> Target {
         .with_decoder(adapt::buffered("fast-buffer", lznib::decode_into))
         .generator(|choices| generate::LZNIB.stream(choices))
         .bound(lznib::bound)
-        .never_worse_than("best", "default", |len| len / 200 + 2)
+        .never_worse_than("best", "default", adapt::tolerance_bytes)
         // The third tier of a run's length starts at 271 to 285.
         .boundaries([NICE_LEN, 271, 285])
         .modules(["bitstomp_codec::lznib", HEADER_MODULE])
@@ -53,7 +53,7 @@ pub(crate) fn lzh() -> Target {
         .with_decoder(adapt::buffered("fast-buffer", lzh::decode_into))
         .generator(|choices| generate::LZH.stream(choices))
         .bound(lzh::bound)
-        .never_worse_than("best", "default", adaptive_tolerance)
+        .never_worse_than("best", "default", adapt::tolerance_bytes)
         .boundaries([NICE_LEN, 1 << 17])
         .modules(["bitstomp_codec::lzh", HEADER_MODULE])
 }
@@ -64,7 +64,7 @@ pub(crate) fn rolz() -> Target {
         .with_decoder(adapt::limited("fast", rolz::decode))
         .with_decoder(adapt::buffered("fast-buffer", rolz::decode_into))
         .generator(|choices| generate::ROLZ.stream(choices))
-        .never_worse_than("best", "default", adaptive_tolerance)
+        .never_worse_than("best", "default", adapt::tolerance_bytes)
         .modules(["bitstomp_codec::rolz", HEADER_MODULE])
 }
 
@@ -92,12 +92,6 @@ pub(crate) fn patch() -> Target {
         .with_decoder(limited("fast", patch::decode))
         .with_decoder(buffered)
         .generator(|choices| generate::PATCH.stream(choices))
-        .never_worse_than("best", "default", adaptive_tolerance)
+        .never_worse_than("best", "default", adapt::tolerance_bytes)
         .modules(["bitstomp_codec::patch", HEADER_MODULE])
-}
-
-/// Where a token changes the prices of later ones, the cheapest parse at one set of prices can
-/// lose a little to a lazy one.
-fn adaptive_tolerance(len_bytes: usize) -> usize {
-    len_bytes / 50 + 8
 }

@@ -53,8 +53,7 @@ fn with_block_rules(target: Target) -> Target {
     ];
     // The shortest input that may hold a match, the second length byte, and the window.
     let target = with_leniencies(target, leniencies).boundaries([13, 270, 1 << 16]);
-    // The best parse is optimal but for its seams and the depth of its search.
-    target.never_worse_than("best", "default", |len| len / 50 + 8)
+    target.never_worse_than("best", "default", adapt::tolerance_bytes)
 }
 
 fn frame_leniencies() -> [Leniency; 6] {
