@@ -20,6 +20,8 @@ pub(super) struct Lane<'a> {
     unit_count: u64,
     pub cases: u64,
     pub time: Duration,
+    /// The lane for which this is least has the next turn.
+    pub weighted_time: Duration,
 }
 
 impl<'a> Lane<'a> {
@@ -34,6 +36,7 @@ impl<'a> Lane<'a> {
             unit_count: 0,
             cases: 0,
             time: Duration::ZERO,
+            weighted_time: Duration::ZERO,
         }
     }
 
@@ -63,9 +66,9 @@ impl<'a> Lane<'a> {
         self.sequence.is_none()
     }
 
-    /// The lane for which this is least has the next turn.
-    pub(super) fn weighted_time(&self) -> Duration {
-        self.time / time_share(self.plan)
+    pub(super) fn charge(&mut self, time: Duration) {
+        self.time += time;
+        self.weighted_time += time / time_share(self.plan, self.cases);
     }
 
     /// From 0 to 1.

@@ -68,9 +68,11 @@ impl Limits {
     }
 }
 
-/// A plan's share of the time, relative to the others'.
-pub(super) fn time_share(plan: Plan) -> u32 {
+/// A plan's share of the time, relative to the others', once it has run so many cases.
+pub(super) fn time_share(plan: Plan, cases: u64) -> u32 {
     match plan {
+        // Each of the first generated streams has features that none before had, and a known answer.
+        Plan::Generate if cases < 500 => 12,
         Plan::Munge => 4,
         Plan::Double => 3,
         Plan::Roundtrip | Plan::Stomp | Plan::Generate => 2,

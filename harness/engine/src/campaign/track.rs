@@ -85,7 +85,7 @@ impl<'a> Track<'a> {
 
     /// Gives nothing if the target is done, or is waiting for units that are under way.
     pub(super) fn next(&mut self) -> Option<(Stub, Unit)> {
-        let lanes = self.lanes.iter().map(Lane::weighted_time).zip((0..).map(Taker::Lane));
+        let lanes = self.lanes.iter().map(|lane| lane.weighted_time).zip((0..).map(Taker::Lane));
         let exploring = (self.exploring_time / EXPLORER_TIME_SHARE, Taker::Explorer);
         let mut takers: Vec<_> = lanes.chain([exploring]).collect();
         takers.sort_unstable();
@@ -107,7 +107,7 @@ impl<'a> Track<'a> {
     fn charge(&mut self, plan: Option<Plan>, time: Duration) {
         self.time += time;
         match plan.and_then(|plan| self.lane(plan)) {
-            Some(lane) => lane.time += time,
+            Some(lane) => lane.charge(time),
             None => self.exploring_time += time,
         }
     }

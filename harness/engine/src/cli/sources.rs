@@ -38,6 +38,8 @@ pub(super) struct Sources<'a> {
     targets: &'a [Target],
     args: &'a SourceArgs,
     seen_lines: HashSet<String>,
+    /// Gets the bare streams that name no target.
+    pub sole_target: Option<TargetId>,
     pub found: Vec<Source>,
     /// Damaged lines, which do not keep the others from running.
     pub problems: Vec<Error>,
@@ -52,6 +54,7 @@ impl<'a> Sources<'a> {
             targets,
             args,
             seen_lines: HashSet::new(),
+            sole_target: (targets.len() == 1).then_some(TargetId(0)),
             found: Vec::new(),
             problems: Vec::new(),
             strangers: Vec::new(),
@@ -156,9 +159,10 @@ impl<'a> Sources<'a> {
         {
             return Ok(());
         }
-        let sole_target = (self.targets.len() == 1).then_some(TargetId(0));
-        let Some(target) =
-            given_target.or(saved_target).or_else(|| self.target_in_path(path)).or(sole_target)
+        let Some(target) = given_target
+            .or(saved_target)
+            .or_else(|| self.target_in_path(path))
+            .or(self.sole_target)
         else {
             if is_named {
                 return Err(usage!(

@@ -79,6 +79,8 @@ fn run_quickly(program: &Program, name: String, time: Duration) -> Result<Status
 fn replay_corpus(program: &Program, name: &str) -> Result<Status> {
     let (workshop, args) = (Workshop::plain(program)?, SourceArgs::default());
     let mut sources = Sources::new(&workshop.targets, &args)?;
+    // A workspace's folder also holds the streams of its other members.
+    sources.sole_target.take_if(|_| !Path::new(CORPUS_FOLDER).exists());
     project_file(CORPUS_FOLDER).map_or(Ok(()), |folder| sources.add_folder(&folder))?;
     sources.found.retain(|source| workshop.targets[source.target.0].name == name);
     if sources.found.is_empty() && sources.problems.is_empty() {
