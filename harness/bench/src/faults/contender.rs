@@ -19,6 +19,10 @@ pub(super) enum Contender {
     Fuzz,
     /// cargo-fuzz with checksums skipped and a differential check
     FuzzDiff,
+    /// Stomps, with no generated stream among the seeds
+    StompsSamples,
+    /// The differential cargo-fuzz, with no generated stream among the seeds
+    FuzzDiffSamples,
 }
 
 impl Contender {
@@ -27,7 +31,11 @@ impl Contender {
     }
 
     pub(super) fn is_cargo_fuzz(self) -> bool {
-        matches!(self, Self::Fuzz | Self::FuzzDiff)
+        matches!(self, Self::Fuzz | Self::FuzzDiff | Self::FuzzDiffSamples)
+    }
+
+    pub(super) fn has_generated_seeds(self) -> bool {
+        !matches!(self, Self::StompsSamples | Self::FuzzDiffSamples)
     }
 
     pub(super) fn usual_limit(self) -> Duration {
@@ -35,7 +43,7 @@ impl Contender {
             // The profile's own limit, here in processor time.
             Self::Quick => 25,
             Self::Bitstomp => 60,
-            _ => 10,
+            _ => 5,
         })
     }
 }

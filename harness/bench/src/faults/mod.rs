@@ -39,7 +39,7 @@ pub(crate) struct Args {
     /// Trials of each contender on each fault, with the random seeds 1 to N
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     trials: u32,
-    /// The processor time after which a trial is a miss [default: 60s for bitstomp, 10s for rivals]
+    /// The processor time after which a trial is a miss [default: 60s for bitstomp, 5s for rivals]
     #[arg(long, value_name = "TIME", value_parser = humantime::parse_duration)]
     limit: Option<Duration>,
     /// Where results are kept; a trial that is there is not run again

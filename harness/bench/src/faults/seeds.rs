@@ -27,7 +27,7 @@ pub(super) fn write(arena: &Arena, contender: Contender, fault: &Fault, to: &Pat
         let with_level = |(level, plain): (u8, &Vec<u8>)| [&[level], &plain[..]].concat();
         seeds = itertools::iproduct!(LEVELS, &seeds).map(with_level).collect();
     }
-    if fault.input == Input::Stream {
+    if fault.input == Input::Stream && contender.has_generated_seeds() {
         seeds.extend(generated(arena, &fault.target)?);
     }
     fs::create_dir(to)?;

@@ -128,7 +128,7 @@ impl Attempt<'_> {
             signature = Some(finding.signature);
         }
         ensure!(file.exists(), "it saved no file");
-        if self.contender == Contender::Stomps {
+        if !self.contender.is_ours() && !self.contender.is_cargo_fuzz() {
             let saved = fs::read(&file)?;
             let (len, bytes) = saved.split_first_chunk().context("its file has no length")?;
             fs::write(&file, &bytes[..u64::from_le_bytes(*len) as usize])?;
