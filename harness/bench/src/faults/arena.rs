@@ -82,10 +82,10 @@ impl Arena {
         command.envs((!is_usual).then_some((switches::SKIP_CHECKSUMS, "1")));
         // Symbols and leak checks would only cost it time.
         command.env("ASAN_OPTIONS", "symbolize=0:detect_leaks=0:detect_odr_violation=0");
-        // About the budgets that bitstomp gives a case. The default timeout is 20 minutes.
-        command.args(match fault.input {
-            Input::Stream => ["-timeout=1", "-malloc_limit_mb=128"],
-            Input::Plain => ["-timeout=5", "-malloc_limit_mb=1024"],
+        // About the heap that bitstomp gives a case.
+        command.arg(match fault.input {
+            Input::Stream => "-malloc_limit_mb=128",
+            Input::Plain => "-malloc_limit_mb=1024",
         });
         command
     }

@@ -9,15 +9,16 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::arena::Arena;
-use super::catalog::Fault;
+use super::catalog::{Fault, Input};
 use super::contender::Contender;
 use super::prove;
 use crate::process::{self, Timed};
 use crate::report::Report;
 use crate::{stage, switches};
 
-/// libFuzzer's timeout goes by the wall clock, so on a busy machine it gives false alarms.
-const ATTEMPTS: usize = 4;
+/// libFuzzer's timeout goes by the wall clock, so on a busy machine it gives false alarms. Each
+/// further attempt stretches it.
+const TIMEOUT_FACTORS: [u32; 4] = [1, 4, 16, 64];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Trial {
@@ -62,10 +63,10 @@ pub(super) fn run(
     limit: Duration,
 ) -> Result<Trial> {
     let mut log = String::new();
-    for _ in 0..ATTEMPTS {
+    for timeout_factor in TIMEOUT_FACTORS {
         let folder = tempfile::tempdir()?;
         let attempt = Attempt { arena, contender, fault, folder: folder.path() };
-        let run = process::timed(&mut attempt.search(number)?, limit)?;
+        let run = process::timed(&mut attempt.search(number, timeout_factor)?, limit)?;
         let verdict = attempt.judge(&run);
         let verdict =
             verdict.with_context(|| format!("{contender} on {}:\n{}", fault.name, run.log));
@@ -91,7 +92,12 @@ struct Attempt<'a> {
 }
 
 impl Attempt<'_> {
-    fn search(&self, number: u32) -> Result<Command> {
+    /// About the time that bitstomp gives a case. libFuzzer's own default is 20 minutes.
+    fn case_time(&self) -> Duration {
+        Duration::from_secs(if self.fault.input == Input::Stream { 1 } else { 5 })
+    }
+
+    fn search(&self, number: u32, timeout_factor: u32) -> Result<Command> {
         let Self { arena, contender, fault, folder } = *self;
         let mut command;
         if contender.is_ours() {
@@ -104,6 +110,7 @@ impl Attempt<'_> {
             command = arena.fuzzer(contender, fault);
             command.env(switches::FAULT, &fault.name).arg(format!("-seed={number}"));
             command.arg(format!("-exact_artifact_path={}", folder.join("found").display()));
+            command.arg(format!("-timeout={}", (self.case_time() * timeout_factor).as_secs()));
             command.args(["-reload=0", "-verbosity=0"]).arg(folder);
             command.arg(arena.seeds(contender, fault)?);
         } else {
@@ -133,8 +140,10 @@ impl Attempt<'_> {
             let (len, bytes) = saved.split_first_chunk().context("its file has no length")?;
             fs::write(&file, &bytes[..u64::from_le_bytes(*len) as usize])?;
         }
+        // The others limit a case's time themselves, and not by the wall clock.
+        let limit = if self.contender.is_cargo_fuzz() { self.case_time() } else { Duration::MAX };
         let fails = |command: &mut Command| -> Result<bool> {
-            Ok(process::timed(command, Duration::MAX)?.code() != Some(0))
+            Ok(process::timed(command, limit)?.code() != Some(0))
         };
         let with_fault = || {
             let mut command = self.replay(&file);
