@@ -8,6 +8,7 @@ mod report;
 mod speed;
 mod stage;
 mod switches;
+mod tables;
 
 use std::process::ExitCode;
 
@@ -24,6 +25,8 @@ enum Command {
     Mutants(mutants::Args),
     /// Show that each planted fault is reachable
     Prove(faults::Selection),
+    /// Tabulate the length limiters, the entropy coders, the byte stuffers and the checksums
+    Tables(tables::Args),
 }
 
 fn main() -> ExitCode {
@@ -31,6 +34,7 @@ fn main() -> ExitCode {
         Command::Faults(args) => faults::main(&args),
         Command::Speed(args) => speed::main(&args),
         Command::Mutants(args) => mutants::main(&args),
+        Command::Tables(args) => tables::main(&args),
         Command::Prove(selection) => faults::prove::main(&selection),
     };
     if let Err(error) = &result {

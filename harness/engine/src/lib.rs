@@ -59,7 +59,7 @@ pub use target::{
     Choices, Context, Decoded, Decoder, Feed, Generated, Leniency, Step, Target, Written,
 };
 
-/// For the macros alone. Not a stable interface.
+/// For the macros and the benchmarks alone. Not a stable interface.
 #[doc(hidden)]
 pub mod __private {
     pub use crate::cli::{Program, main};
@@ -67,6 +67,7 @@ pub mod __private {
     pub use crate::fuzz::afl::afl_main;
     #[cfg(feature = "libfuzzer")]
     pub use crate::fuzz::libfuzzer::{mutate_for_libfuzzer, start_libfuzzer, test_for_libfuzzer};
+    pub use crate::plan::stomped;
 
     /// Lets `main!` take targets and lists of them alike.
     pub trait Targets {

@@ -27,6 +27,7 @@ pub(crate) use explore::Explorer;
 pub(crate) use generate::expectation;
 pub(crate) use pool::Pool;
 use serde::{Deserialize, Serialize};
+pub use stomp::stomped;
 pub(crate) use survey::Surveyed;
 
 use crate::error::Result;

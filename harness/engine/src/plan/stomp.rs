@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::pool::Entry;
 use super::survey::Specimen;
 use super::{Pool, Sequence, Unit, Work};
-use crate::case::{Change, Draft, Edit, Expect};
+use crate::case::{Bytes, Change, Draft, Edit, Expect};
 use crate::seed::{Rng, Seed};
 use crate::tester::Tester;
 use crate::trace::has_checksums;
@@ -51,12 +51,7 @@ impl Batch {
         let marked =
             has_checksums(tester.target()).then(|| tester.marked_decoder(&self.specimen.stream));
         while tester.has_quota() {
-            let mut draft = Draft::new(&self.specimen.stream);
-            while draft.changes.is_empty()
-                || (draft.changes.len() < MAX_STOMPS && rng.random_ratio(2, 5))
-            {
-                draft.apply(Change::stomp(stomp(rng, draft.stream.len())));
-            }
+            let mut draft = stomped_draft(&self.specimen.stream, rng);
             // The rest stay wrong, to show that checksums are checked.
             if let Some(marked) = marked.filter(|_| rng.random_ratio(3, 4)) {
                 tester.prober(marked).repair(&mut draft, None, None);
@@ -66,6 +61,20 @@ impl Batch {
             tester.follow_leads(&self.specimen.stream, &self.specimen.origin);
         }
     }
+}
+
+fn stomped_draft(stream: &Bytes, rng: &mut Rng) -> Draft {
+    let mut draft = Draft::new(stream);
+    while draft.changes.is_empty() || (draft.changes.len() < MAX_STOMPS && rng.random_ratio(2, 5)) {
+        draft.apply(Change::stomp(stomp(rng, draft.stream.len())));
+    }
+    draft
+}
+
+/// Endless copies of a stream, each damaged as this plan would, with no checksum repaired.
+pub fn stomped(stream: &[u8], seed: u64) -> impl Iterator<Item = Vec<u8>> + use<> {
+    let (stream, mut rng) = (Bytes::from(stream), Seed(seed).rng());
+    std::iter::repeat_with(move || stomped_draft(&stream, &mut rng).stream)
 }
 
 /// From 1 to `max`, with every order of magnitude equally likely.
