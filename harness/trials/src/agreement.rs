@@ -43,6 +43,11 @@ fn taking_reserved_for_empty(stream: &[u8]) -> toy::Result<Vec<u8>> {
     toy::decode(stream).or_else(|error| (error == "reserved kind").then(Vec::new).ok_or(error))
 }
 
+/// Gives the right verdict on a reserved kind, but for another reason.
+fn stumbling_over_reserved(stream: &[u8]) -> toy::Result<Vec<u8>> {
+    toy::decode(stream).map_err(|error| if error == "reserved kind" { "truncated" } else { error })
+}
+
 pub(crate) fn targets() -> Vec<Target> {
     let empty_run = || Leniency::new("empty-run", "the format is silent").on_error("an empty run");
     let generated = |name| toy::encoded(name).generator(toy::generate);
@@ -52,6 +57,11 @@ pub(crate) fn targets() -> Vec<Target> {
         toy::target("skipped-checksum").decoder("fast", skipping_checksum),
         toy::encoded("unchecked-checksum").decoder("fast", never_checking),
         toy::target("consumes-more").with_decoder(Decoder::new("fast", consuming_more)),
+        toy::target("wrong-error")
+            .with_decoder(Decoder::new("fast", stumbling_over_reserved).same_errors()),
+        toy::target("sound-errors")
+            .with_decoder(Decoder::new("same", toy::decode).same_errors())
+            .decoder("other", stumbling_over_reserved),
         generated("longest-run").decoder("fast", refusing_longest_run),
         generated("reserved-kind").decoder("fast", taking_reserved_for_empty),
         toy::target("sound-lenient").decoder("fast", strict).leniency(empty_run()),

@@ -6,7 +6,7 @@ use super::{Kind, Oracle, Violation, gist};
 use crate::case::Expect;
 use crate::digest::Digest;
 use crate::run::Outcome;
-use crate::target::{Decoded, DecoderId, Target};
+use crate::target::{Decoded, Decoder, DecoderId, Target};
 
 /// What is held to be right for one stream.
 pub(super) struct Standard<'a> {
@@ -56,10 +56,13 @@ impl<'a> Standard<'a> {
         }
     }
 
-    pub(super) fn check(&self, name: &str, outcome: &Outcome) -> Option<Violation> {
+    pub(super) fn check(&self, decoder: &Decoder, outcome: &Outcome) -> Option<Violation> {
+        let name = &decoder.name;
         match outcome {
             Outcome::Accepted(decoded) => self.check_acceptance(name, decoded),
-            Outcome::Rejected(error) => self.check_rejection(name, error),
+            Outcome::Rejected(error) => {
+                self.check_rejection(name, error).or_else(|| self.check_error(decoder, error))
+            }
             Outcome::Failed(_) | Outcome::Skipped => None,
         }
     }
@@ -79,6 +82,14 @@ impl<'a> Standard<'a> {
             gist(error),
             format_args!("rejects {stream}: {error}"),
         ))
+    }
+
+    fn check_error(&self, decoder: &Decoder, error: &str) -> Option<Violation> {
+        let (reference, Err(wanted)) = self.reference.as_ref()? else { return None };
+        let predicate = format_args!("says \"{error}\", where `{reference}` says \"{wanted}\"");
+        (decoder.has_same_errors && error != wanted).then(|| {
+            Violation::new(Oracle::Agree, Kind::WrongError, &decoder.name, gist(wanted), predicate)
+        })
     }
 
     fn check_acceptance(&self, name: &str, decoded: &Decoded) -> Option<Violation> {

@@ -108,16 +108,16 @@ fn judge_run(
     standard: &Standard,
     depth: Depth,
 ) -> (Mark, bool) {
-    let name = &executor.target.decoders[id.0].name;
+    let decoder = &executor.target.decoders[id.0];
     let mut mark = match &run.outcome {
         Outcome::Skipped => return (Mark::NotRun, false),
         Outcome::Failed(failure) => {
-            return (Mark::Violated(Violation::of_failure(name, failure)), run.was_fatal);
+            return (Mark::Violated(Violation::of_failure(&decoder.name, failure)), run.was_fatal);
         }
         Outcome::Accepted(_) => Mark::Accepted,
         Outcome::Rejected(_) => Mark::Rejected,
     };
-    if let Some(violation) = standard.check(name, &run.outcome) {
+    if let Some(violation) = standard.check(decoder, &run.outcome) {
         match leniency::excuse(executor, id, stream, &run.outcome, standard, &violation) {
             Some(leniency) => mark = Mark::Excused { leniency },
             None => return (Mark::Violated(violation), false),

@@ -38,6 +38,7 @@ pub(crate) enum Kind {
     Bound,
     Size,
     Worse,
+    WrongError,
 }
 
 impl fmt::Display for Oracle {

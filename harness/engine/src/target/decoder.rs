@@ -19,6 +19,7 @@ pub struct Decoder {
     pub(crate) shape: Shape,
     pub(crate) input_slack_bytes: usize,
     pub(crate) output_slack_bytes: usize,
+    pub(crate) has_same_errors: bool,
 }
 
 type OwnedFn = dyn Fn(&[u8], &Context) -> Result<Decoded, String>;
@@ -139,12 +140,27 @@ impl Decoder {
         self
     }
 
+    /// Declares that the decoder rejects a stream with the very message that the reference gives.
+    ///
+    /// That catches a missing check even where a later one rejects the stream anyway, as one
+    /// nearly always does after a bad table.
+    pub fn same_errors(mut self) -> Self {
+        self.has_same_errors = true;
+        self
+    }
+
     pub(crate) fn is_foreign(&self) -> bool {
         matches!(self.shape, Shape::Foreign(_))
     }
 
     pub(crate) fn of_shape(name: impl Into<String>, shape: Shape) -> Self {
-        Self { name: name.into(), shape, input_slack_bytes: 0, output_slack_bytes: 0 }
+        Self {
+            name: name.into(),
+            shape,
+            input_slack_bytes: 0,
+            output_slack_bytes: 0,
+            has_same_errors: false,
+        }
     }
 }
 

@@ -21,11 +21,11 @@ const EVERYTHING: &str = "bitstomp_codec::entropy";
 
 pub(crate) fn huffman() -> Target {
     let by = |name, method: Method| {
-        adapt::limited(name, move |stream, limit| method.decode(stream, limit))
+        adapt::limited(name, move |stream, limit| method.decode(stream, limit)).same_errors()
     };
     let target = adapt::encoding("huffman", huffman::encode)
         .with_reference(adapt::limited("reference", huffman::reference::decode))
-        .with_decoder(adapt::limited("fast", huffman::decode))
+        .with_decoder(adapt::limited("fast", huffman::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", huffman::decode_into))
         .with_decoder(by("left-justified", Method::LeftJustified))
         .with_decoder(by("single-table", Method::SingleTable))
@@ -38,7 +38,7 @@ pub(crate) fn huffman() -> Target {
 pub(crate) fn fse() -> Target {
     let target = adapt::encoding("fse", fse::encode)
         .with_reference(adapt::limited("reference", fse::reference::decode))
-        .with_decoder(adapt::limited("fast", fse::decode))
+        .with_decoder(adapt::limited("fast", fse::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", fse::decode_into))
         .bound(fse::bound)
         .generator(|choices| generate::FSE.generate(choices))
@@ -49,7 +49,7 @@ pub(crate) fn fse() -> Target {
 pub(crate) fn rans() -> Target {
     let target = adapt::encoding("rans", rans::encode)
         .with_reference(adapt::limited("reference", rans::reference::decode))
-        .with_decoder(adapt::limited("fast", rans::decode))
+        .with_decoder(adapt::limited("fast", rans::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", rans::decode_into))
         .bound(rans::bound)
         .generator(|choices| generate::RANS.generate(choices))
@@ -60,7 +60,7 @@ pub(crate) fn rans() -> Target {
 pub(crate) fn range() -> Target {
     adapt::encoding("range", range::encode)
         .with_reference(adapt::limited("reference", range::reference::decode))
-        .with_decoder(adapt::limited("fast", range::decode))
+        .with_decoder(adapt::limited("fast", range::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", range::decode_into))
         .bound(range::bound)
         .never_worse_than("best", "default", |_| 0)

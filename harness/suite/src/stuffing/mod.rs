@@ -22,7 +22,7 @@ pub(crate) fn cobs() -> Target {
     ];
     let target = adapt::encoding("cobs", |plain, _| codec::cobs::encode(plain))
         .with_reference(adapt::limited("reference", codec::cobs::reference::decode))
-        .with_decoder(adapt::limited("fast", codec::cobs::decode))
+        .with_decoder(adapt::limited("fast", codec::cobs::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", codec::cobs::decode_into))
         .bound(codec::cobs::bound)
         .boundaries([254, 2 * 254])
@@ -34,7 +34,7 @@ pub(crate) fn cobs() -> Target {
 pub(crate) fn rans_stuff() -> Target {
     adapt::encoding("rans-stuff", |plain, _| codec::rans_stuff::encode(plain))
         .with_reference(adapt::limited("reference", codec::rans_stuff::reference::decode))
-        .with_decoder(adapt::limited("fast", codec::rans_stuff::decode))
+        .with_decoder(adapt::limited("fast", codec::rans_stuff::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", codec::rans_stuff::decode_into))
         .bound(codec::rans_stuff::bound)
         // The first word that takes a second group.

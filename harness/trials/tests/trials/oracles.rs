@@ -90,6 +90,7 @@ fn agree() {
             ("strict", "rejects-valid:fast:an-empty-run"),
             ("skipped-checksum", "accepts-invalid:fast:wrong-checksum"),
             ("consumes-more", "wrong-consumed:fast"),
+            ("wrong-error", "wrong-error:fast:reserved-kind"),
             ("lenient-wrong-byte", "wrong-bytes:fast"),
         ],
     );
@@ -155,4 +156,27 @@ fn a_leniency_excuses_a_verdict_and_is_counted() {
     let [leniency] = list(&report["leniencies"]) else { panic!("{report:#}") };
     assert_eq!(leniency["name"], "empty-run");
     assert!(leniency["uses"].as_u64() > Some(0));
+}
+
+#[test]
+fn errors_may_differ_unless_declared_the_same() {
+    Sandbox::new().clean_run("sound-errors --cases 400");
+}
+
+#[test]
+fn a_rival_shows_lost_compression_with_no_snapshot() {
+    let sandbox = Sandbox::new();
+    let finding = sandbox.finding("worse-best --only roundtrip --cases 300");
+    assert_eq!(finding["signature"], "worse:best:than-default");
+    // The second is a stored line, which every release must replay.
+    for case in [text(&finding["case"]), "bs1.worse-best.eJxj4MiBAiaWpNTiEgYALUYFHQ"] {
+        let replay = sandbox.call(&format!("replay {case}"));
+        replay.exits(1).says("`best` encodes 8 bytes to 16, and `default` to 9");
+    }
+}
+
+#[test]
+fn the_tolerance_of_a_rival_is_exact_and_its_refusal_is_passed_over() {
+    check("size", &[("past-tolerance", "worse:best:than-default")]);
+    Sandbox::new().clean_run("sound-at-tolerance sound-encoders --only roundtrip --cases 300");
 }

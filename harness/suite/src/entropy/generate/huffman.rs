@@ -22,15 +22,21 @@ pub(in crate::entropy) const FORMAT: Format = Format {
 };
 
 fn body(choices: &mut Choices, len: usize, flaw: Option<Flaw>) -> Option<Piece> {
-    let lengths = random_lengths(choices);
+    // A code that is one bit too deep, and otherwise sound, fails only the check of the length.
+    let is_too_deep = flaw == Some(Flaw::CodeLength) && choices.one_in(2);
+    let (max_bits, flaw) = if is_too_deep { (MAX_BITS + 1, None) } else { (MAX_BITS, flaw) };
+    let lengths = random_lengths(choices, max_bits);
+    if is_too_deep && !lengths.contains(&max_bits) {
+        return None;
+    }
     let mut entries = table::scatter(choices, lengths);
     let mut stream = write_table(choices, entries.clone(), flaw)?;
 
     entries.sort_by_key(|&(_, len_bits)| len_bits);
     let (mut codes, mut covered) = ([(0, 0); 256], 0);
     for &(symbol, len_bits) in &entries {
-        codes[usize::from(symbol)] = (covered >> (MAX_BITS - len_bits), len_bits as u32);
-        covered += 1 << (MAX_BITS - len_bits);
+        codes[usize::from(symbol)] = (covered >> (max_bits - len_bits), len_bits as u32);
+        covered += 1 << (max_bits - len_bits);
     }
     let (mut plain, mut quarters, spoilt) = (Vec::new(), Vec::new(), choices.range(0..=3));
     for index in 0..4 {
@@ -55,13 +61,13 @@ fn body(choices: &mut Choices, len: usize, flaw: Option<Flaw>) -> Option<Piece> 
 }
 
 /// Grows a tree by splitting leaves.
-fn random_lengths(choices: &mut Choices) -> Vec<usize> {
+fn random_lengths(choices: &mut Choices, max_bits: usize) -> Vec<usize> {
     let (wanted, is_deep) = (choices.edgy(2..=256), choices.feature("deep-codes"));
     let mut lengths = vec![1, 1];
     while lengths.len() < wanted {
         let last = lengths.len() - 1;
-        let leaf = if is_deep && lengths[last] < MAX_BITS { last } else { choices.range(0..=last) };
-        if lengths[leaf] < MAX_BITS {
+        let leaf = if is_deep && lengths[last] < max_bits { last } else { choices.range(0..=last) };
+        if lengths[leaf] < max_bits {
             lengths[leaf] += 1;
             lengths.push(lengths[leaf]);
         }

@@ -59,7 +59,10 @@ pub(super) struct Shares {
 
 impl Shares {
     pub(super) fn random(choices: &mut Choices, flaw: Option<Flaw>) -> Option<Self> {
-        let log = choices.edgy(5..=12) as u32;
+        // All else suits a log that is out of range, so that only the check of the log rejects it.
+        let is_out_of_range = flaw == Some(Flaw::TableLog);
+        let log =
+            if is_out_of_range { choices.pick(&[4, 13]) } else { choices.edgy(5..=12) as u32 };
         let (total, is_skewed) = (1usize << log, choices.feature("skewed-counts"));
         let (wanted, mut cuts) = (choices.edgy(1..=total.min(256)), BTreeSet::from([0, total]));
         let reach = if is_skewed { total.min(2 * wanted) } else { total };
@@ -72,8 +75,7 @@ impl Shares {
         let counts = scatter(choices, values);
 
         let (mut bits, mut spelt, mut previous) = (Bits::default(), counts.clone(), 0usize);
-        let bad_log = choices.pick(&[0, 4, 13, 15]);
-        bits.put(if flaw == Some(Flaw::TableLog) { bad_log } else { log as usize }, 4);
+        bits.put(log as usize, 4);
         if flaw == Some(Flaw::OverfullTable) {
             spelt[wanted - 1].1 += choices.edgy(1..=20_000);
         }
