@@ -36,6 +36,6 @@ pub(crate) fn buffered<E: Display>(
 
 /// How much a better level may lose to a worse one. It works from estimated prices, and its search
 /// has a depth limit, which a long run can use up before the match that a single probe finds.
-pub(crate) fn tolerance_bytes(plain_bytes: usize) -> usize {
-    plain_bytes / 50 + 8
+pub(crate) fn tolerance_bytes(rival_bytes: usize) -> usize {
+    rival_bytes / 50 + 8
 }
