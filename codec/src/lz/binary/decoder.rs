@@ -68,14 +68,18 @@ impl<'a> Decoder<'a> {
     /// Reads `len_bits`, highest first. The tree has room for that many.
     #[inline(always)]
     pub(crate) fn tree<const N: usize>(&mut self, tree: &mut Tree<N>, len_bits: u32) -> u32 {
+        if len_bits == 0 {
+            return 0;
+        }
         let (mut node, mut chance) = (1, tree[1].into());
-        for _ in 0..len_bits {
+        for _ in 1..len_bits {
             // Fetching both children now takes the load off the chain from bit to bit.
-            let [zero, one] = [tree[2 * node % N], tree[(2 * node + 1) % N]].map(u32::from);
+            let [zero, one] = tree.as_chunks::<2>().0[node % (N / 2)].map(u32::from);
             let bit = self.bit(&mut tree[node % N], chance);
             chance = select_unpredictable(bit, one, zero);
             node = 2 * node + usize::from(bit);
         }
+        node = 2 * node + usize::from(self.bit(&mut tree[node % N], chance));
         node as u32 - (1 << len_bits)
     }
 
@@ -84,8 +88,9 @@ impl<'a> Decoder<'a> {
         let mut value = 0;
         for _ in 0..len_bits {
             self.range >>= 1;
-            let bit = self.code >= self.range;
-            self.code = select_unpredictable(bit, self.code.wrapping_sub(self.range), self.code);
+            let less = self.code.wrapping_sub(self.range);
+            let bit = less.cast_signed() >= 0;
+            self.code = select_unpredictable(bit, less, self.code);
             value = value << 1 | u32::from(bit);
             self.normalize();
         }

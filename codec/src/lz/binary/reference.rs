@@ -42,8 +42,9 @@ impl<'a> RangeDecoder<'a> {
         for _ in 0..len_bits {
             self.range >>= 1;
             value <<= 1;
-            if self.code >= self.range {
-                self.code -= self.range;
+            // The specification tests the sign. That is a comparison unless the stream is corrupt.
+            if self.code.wrapping_sub(self.range) < 1 << 31 {
+                self.code = self.code.wrapping_sub(self.range);
                 value += 1;
             }
             self.normalize()?;

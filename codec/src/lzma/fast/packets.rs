@@ -123,21 +123,21 @@ impl<'a> Packets<'a> {
 #[inline(always)]
 fn matched_literal(decoder: &mut Decoder, trees: &mut LiteralTrees, expected: u8) -> u8 {
     let nodes = trees.as_flattened_mut();
-    // `gate` is 256 until a bit differs from the expected one, and then zero.
-    let (mut node, mut gate, mut expected) = (1, 256, usize::from(expected) << 1);
-    let mut index = gate + (expected & gate) + node;
+    // While the bits agree with the expected byte, their probabilities are known beforehand.
+    let (mut node, path) = (1, 256 + usize::from(expected));
+    let expected_index =
+        |place: usize| 256 + (path >> place & 1) * 256 + (path >> place >> 1) % 256;
+    let mut index = expected_index(7);
     let mut chance = u32::from(nodes[index]);
-    for _ in 0..7 {
-        // As in a plain tree, what either bit leads to is fetched before the bit is known.
-        let gates = [gate & !expected, gate & expected];
-        expected <<= 1;
-        let [zero, one] = [0, 1].map(|bit| gates[bit] + (expected & gates[bit]) + 2 * node + bit);
-        let chances = [nodes[zero], nodes[one]].map(u32::from);
+    for place in (1..8).rev() {
+        let agreeing = expected_index(place - 1);
+        let [zero, one] = [nodes[2 * node % 256], nodes[(2 * node + 1) % 256]].map(u32::from);
+        let same = u32::from(nodes[agreeing]);
         let bit = decoder.bit(&mut nodes[index], chance);
-        chance = select_unpredictable(bit, chances[1], chances[0]);
-        gate = select_unpredictable(bit, gates[1], gates[0]);
-        index = select_unpredictable(bit, one, zero);
-        node = index % 256;
+        node = 2 * node + usize::from(bit);
+        let agrees = node == path >> place;
+        chance = select_unpredictable(agrees, same, select_unpredictable(bit, one, zero));
+        index = select_unpredictable(agrees, agreeing, node);
     }
     let node = 2 * node + usize::from(decoder.bit(&mut nodes[index], chance));
     node as u8

@@ -23,7 +23,7 @@ pub(crate) fn lzma() -> Target {
     let target = adapt::encoding("lzma", lzma::encode)
         .encoder("marker", move |plain| other_layout.encode(plain, codec::Level::Default))
         .with_reference(adapt::limited("reference", lzma::reference::decode))
-        .with_decoder(adapt::limited("fast", lzma::decode))
+        .with_decoder(adapt::limited("fast", lzma::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", lzma::decode_into))
         .generator(|choices| generate::LZMA.stream(choices))
         .never_worse_than("best", "default", adapt::tolerance_bytes)
@@ -36,7 +36,7 @@ pub(crate) fn lzma() -> Target {
 pub(crate) fn lznib() -> Target {
     adapt::encoding("lznib", lznib::encode)
         .with_reference(adapt::limited("reference", lznib::reference::decode))
-        .with_decoder(adapt::limited("fast", lznib::decode))
+        .with_decoder(adapt::limited("fast", lznib::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", lznib::decode_into))
         .generator(|choices| generate::LZNIB.stream(choices))
         .bound(lznib::bound)
@@ -61,7 +61,7 @@ pub(crate) fn lzh() -> Target {
 pub(crate) fn rolz() -> Target {
     adapt::encoding("rolz", rolz::encode)
         .with_reference(adapt::limited("reference", rolz::reference::decode))
-        .with_decoder(adapt::limited("fast", rolz::decode))
+        .with_decoder(adapt::limited("fast", rolz::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", rolz::decode_into))
         .generator(|choices| generate::ROLZ.stream(choices))
         .never_worse_than("best", "default", adapt::tolerance_bytes)
@@ -89,7 +89,7 @@ pub(crate) fn patch() -> Target {
     encoding
         .sample_base()
         .with_reference(limited("reference", patch::reference::decode))
-        .with_decoder(limited("fast", patch::decode))
+        .with_decoder(limited("fast", patch::decode).same_errors())
         .with_decoder(buffered)
         .generator(|choices| generate::PATCH.stream(choices))
         .never_worse_than("best", "default", adapt::tolerance_bytes)
