@@ -2,6 +2,7 @@
 
 mod faults;
 mod journal;
+mod lz;
 mod mutants;
 mod process;
 mod report;
@@ -27,6 +28,10 @@ enum Command {
     Prove(faults::Selection),
     /// Tabulate the length limiters, the entropy coders, the byte stuffers and the checksums
     Tables(tables::Args),
+    /// Show which oracle catches each planted fault that only costs compression
+    RatioBugs(faults::Selection),
+    /// Measure the match finders, and the sizes of the formats on them
+    Lz(lz::Args),
 }
 
 fn main() -> ExitCode {
@@ -36,6 +41,8 @@ fn main() -> ExitCode {
         Command::Mutants(args) => mutants::main(&args),
         Command::Tables(args) => tables::main(&args),
         Command::Prove(selection) => faults::prove::main(&selection),
+        Command::RatioBugs(selection) => faults::ratio::main(&selection),
+        Command::Lz(args) => lz::main(&args),
     };
     if let Err(error) = &result {
         eprintln!("error: {error:#}");

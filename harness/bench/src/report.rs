@@ -34,8 +34,12 @@ impl Report {
         self.targets.iter().map(|target| target.cases).sum()
     }
 
+    pub(crate) fn findings(self) -> impl Iterator<Item = Finding> {
+        self.targets.into_iter().flat_map(|target| target.findings)
+    }
+
     /// The first finding that a real file shows.
     pub(crate) fn real_finding(self) -> Option<Finding> {
-        self.targets.into_iter().flat_map(|target| target.findings).find(|f| !f.injected_only)
+        self.findings().find(|f| !f.injected_only)
     }
 }

@@ -5,6 +5,7 @@ mod catalog;
 mod contender;
 mod plant;
 pub(crate) mod prove;
+pub(crate) mod ratio;
 mod recipe;
 mod results;
 mod seeds;

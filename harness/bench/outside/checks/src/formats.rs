@@ -1,6 +1,6 @@
 //! Each target's functions, behind one set of signatures.
 
-use bitstomp_codec::{Decoded, Extent, Level, deflate, gzip, lz4, zlib};
+use bitstomp_codec::{Decoded, Extent, Level, deflate, gzip, lz4, lzh, lzma, lznib, zlib};
 
 /// `None` is a rejection.
 pub type Decode = fn(&[u8], usize) -> Option<Decoded>;
@@ -19,10 +19,13 @@ pub struct Format {
 
 macro_rules! format_of {
     ($($module:ident)::+) => {
+        format_of!($($module)::+, $($module)::+::bound)
+    };
+    ($($module:ident)::+, $bound:expr) => {
         Format {
             encode: $($module)::+::encode,
             encode_into: None,
-            bound: $($module)::+::bound,
+            bound: $bound,
             reference: |stream, limit| $($module)::+::reference::decode(stream, limit).ok(),
             decode: |stream, limit| $($module)::+::decode(stream, limit).ok(),
             decode_into: |stream, out| $($module)::+::decode_into(stream, out).ok(),
@@ -42,6 +45,9 @@ impl Format {
             "deflate" => Self { check_others: crate::inflater::check, ..format_of!(deflate) },
             "zlib" => format_of!(zlib),
             "gzip" => format_of!(gzip),
+            "lzma" => format_of!(lzma, |_| usize::MAX),
+            "lznib" => format_of!(lznib),
+            "lzh" => format_of!(lzh),
             _ => panic!("add the target `{target}` to {}", file!()),
         }
     }

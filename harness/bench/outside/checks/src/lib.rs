@@ -6,6 +6,7 @@ mod formats;
 mod inflater;
 
 use bitstomp_codec::Level;
+use bitstomp_codec::matching::{BruteForce, Finder, HashChain, Limits, SuffixArray};
 pub use formats::Format;
 
 /// Low enough that no stream can slow a fuzzer for long.
@@ -45,6 +46,22 @@ pub fn differential(format: &Format, stream: &[u8], piece_bytes: usize, out: &mu
         assert!(decode_into(len_bytes).is_none(), "only the buffer decoder accepts");
     }
     (format.check_others)(stream, &expected, piece_bytes);
+}
+
+/// The exact match finders must equal brute force.
+pub fn exact_finders(data: &[u8]) {
+    let limits = Limits { window_bytes: 256, nice_len: 128 };
+    let (mut brute, mut suffixes) = (BruteForce::new(data, limits), SuffixArray::new(data, limits));
+    let mut chain = HashChain::new(data, limits, usize::MAX);
+    let (mut expected, mut found) = (Vec::new(), Vec::new());
+    for pos in 0..data.len() {
+        brute.find(pos, &mut expected);
+        suffixes.find(pos, &mut found);
+        assert!(found == expected, "the suffix array differs at {pos}");
+        expected.retain(|it| it.len as usize >= HashChain::MIN_LEN);
+        chain.find(pos, &mut found);
+        assert!(found == expected, "the hash chain differs at {pos}");
+    }
 }
 
 /// Returns the stream.

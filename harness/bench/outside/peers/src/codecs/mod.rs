@@ -12,6 +12,7 @@ macro_rules! codecs {
 codecs! {
     lz4,
     deflate,
+    lzma,
     entropy,
     stuffing,
 }

@@ -4,6 +4,7 @@
 //! - `checks TARGET stream|plain stomp FILE SEED SEED_FILE...` overwrites random bytes of the seeds
 //!   until a check fails, and leaves the input that did it in FILE, after its length in 8 bytes.
 //! - `checks TARGET plain encode FOLDER FILE...` makes seeds: each file's stream at each level.
+//! - `checks TARGET plain finders FILE` compares the match finders with brute force.
 
 mod isolation;
 
@@ -46,6 +47,9 @@ fn main() {
         return;
     }
     isolation::limit_each_case(Duration::from_secs(1));
+    if mode == "finders" {
+        return checks::exact_finders(&read(file));
+    }
     if mode == "stomp" {
         let seeds: Vec<_> = rest[1..].iter().map(read).collect();
         judge.stomp(&seeds, rest[0].parse().expect("a seed"), isolation::shared_file(file));
