@@ -113,6 +113,7 @@ const MODULUS: u128 = RADIX * RADIX * RADIX;
 fn encode_digits(plain: &[u8]) -> Vec<u8> {
     let digit = |value: u32| u128::from(point!("encoder.digit", value, bits = 19));
     let number = (digit(17) * RADIX + digit(123_456)) * RADIX + digit(99);
+    point!("encoder.discarded", 0u8);
     let scrambled = (number as u64).wrapping_mul(SCRAMBLER as u64);
     wrap([&scrambled.to_le_bytes(), plain].concat())
 }

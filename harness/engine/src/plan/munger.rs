@@ -15,7 +15,7 @@ use crate::run::{Outcome, Run};
 use crate::samples::Origin;
 use crate::target::DecoderId;
 use crate::tester::{Fate, Tester};
-use crate::trace::{Hit, Injection, Keep, PointId, Probe, Trace};
+use crate::trace::{Hit, Injection, Keep, Mismatch, PointId, Probe, Trace};
 
 /// One accepted stream in this many is tried again with its last checksum wrong.
 const SPOIL_INTERVAL: u64 = 4;
@@ -46,6 +46,19 @@ pub(super) struct Munged {
     draft: Option<Draft>,
     /// Of the draft, with checksums waived.
     run: Option<Run>,
+}
+
+impl Munged {
+    /// One that was munged, or else one whose repair would only undo a munge, as when a size in the
+    /// header is checked against the output.
+    fn spared_checksum(&self, trace: &Trace) -> Option<Hit> {
+        let munged = self.munges.iter().map(|(hit, _)| *hit).find(|hit| hit.point.is_checksum());
+        let would_undo = |wrong: &&Mismatch| {
+            let mut munges = self.munges.iter();
+            munges.any(|(hit, value)| (*value, hit.value) == (wrong.hit.value, wrong.computed))
+        };
+        munged.or_else(|| Some(trace.mismatches.iter().find(would_undo)?.hit))
+    }
 }
 
 pub(super) struct Munger<'m, 'a> {
@@ -181,7 +194,9 @@ impl<'m, 'a> Munger<'m, 'a> {
             (Guide::Decoder(id), Some((draft, run))) => self.test_written(id, &munged, draft, run),
             (Guide::Decoder(id), None) => self.test_injected(id, &munged),
         };
-        for (hit, _) in &munged.munges {
+        // An encoder may discard the trial in which it was munged, and then nothing new was tested.
+        let is_void = stream.as_deref() == Some(&*self.specimen.stream);
+        for (hit, _) in munged.munges.iter().filter(|_| !is_void) {
             let counts = self.tester.tally.point(&hit.point.key);
             counts.munges += 1;
             counts.written += u64::from(stream.is_some());
@@ -224,10 +239,9 @@ impl<'m, 'a> Munger<'m, 'a> {
         run: Run,
     ) -> Tested {
         let sight = self.look_at(&run, munged);
-        let munged_checksum =
-            munged.munges.iter().map(|(hit, _)| hit).find(|hit| hit.point.is_checksum());
-        let repair = self.tester.prober(id).repair(&mut draft, Some(run), munged_checksum);
-        let wrong = munged_checksum.filter(|_| repair == Repair::AllButSpared);
+        let spared = munged.spared_checksum(&run.trace);
+        let repair = self.tester.prober(id).repair(&mut draft, Some(run), spared.as_ref());
+        let wrong = spared.as_ref().filter(|_| repair == Repair::AllButSpared);
         let expect = wrong.map_or(Expect::Nothing, expect_rejection);
         let mut judged = self.tester.examine(&draft, &self.specimen.origin, &expect, Depth::Search);
         judged.findings.iter_mut().for_each(|finding| finding.is_direct = sight.ends_at_once);

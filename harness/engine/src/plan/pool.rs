@@ -183,6 +183,11 @@ impl Pool {
             let merit = Merit {
                 is_real: specimen.injections.is_empty(),
                 is_valid,
+                is_coded: matches!(guide, Guide::Decoder(_))
+                    || specimen
+                        .plain
+                        .as_ref()
+                        .is_some_and(|plain| 4 * specimen.stream.len() < 3 * plain.len()),
                 is_cheap: cost <= CHEAP,
                 hits: if cost <= CHEAP { hits.min(8) } else { 0 },
                 is_roomy: specimen.stream.len() as u64 >= ROOMY_BYTES,
@@ -220,6 +225,8 @@ impl Pool {
 struct Merit {
     is_real: bool,
     is_valid: bool,
+    /// An encoder that gains little may store its input, and discard what its points touched.
+    is_coded: bool,
     is_cheap: bool,
     hits: u64,
     is_roomy: bool,

@@ -57,3 +57,13 @@ fn a_target_lists_only_the_points_of_its_modules() {
     assert_eq!(names, ["chunk.kind", "chunk.len", "crc", "run.byte"]);
     assert!(list(&report["points"]).iter().all(is_munged));
 }
+
+#[test]
+fn a_munge_that_the_encoder_discards_is_not_counted() {
+    let sandbox = Sandbox::new();
+    sandbox.call("run digits --only munge --cases 400");
+    let report = sandbox.report();
+    let discarded = named(&report, "encoder.discarded")[0];
+    assert!(discarded["hits"].as_u64() > Some(0) && !is_munged(discarded), "{discarded:#}");
+    assert!(is_munged(named(&report, "encoder.digit")[0]));
+}
