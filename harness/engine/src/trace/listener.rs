@@ -185,7 +185,6 @@ impl State {
         if let Some(hit_count) = WORKERS_HIT_COUNT.get() {
             hit_count.store(recording.trace.hit_count, Relaxed);
         }
-        recording.trace.last_point = Some(point);
         if recording.watch == Some(hit.index) {
             recording.trace.watched = Some(hit);
             if recording.is_only_watching {

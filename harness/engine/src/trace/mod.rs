@@ -106,7 +106,6 @@ pub(crate) struct Trace {
     pub points: Vec<(&'static Point, Usage)>,
     pub hits: Vec<Hit>,
     pub watched: Option<Hit>,
-    pub last_point: Option<&'static Point>,
     pub last_checksum: Option<Hit>,
     /// The first few.
     pub mismatches: Vec<Mismatch>,
