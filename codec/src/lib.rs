@@ -3,29 +3,39 @@
 //! Each format is a module with an encoder, a fast decoder, and a `reference` decoder that follows
 //! the specification plainly, forbids `unsafe` and shares no decoding logic with the fast one.
 
-mod common;
+pub mod cobs;
 pub mod deflate;
+pub mod fse;
 pub mod gzip;
-mod lz;
+pub mod huffman;
+pub mod lz4;
 pub mod lzh;
 pub mod lzma;
 pub mod lznib;
-#[doc(hidden)]
-pub mod matching;
-mod output;
 pub mod patch;
-mod prefix;
-pub mod rolz;
-pub mod zlib;
-
-pub mod lz4;
-
-pub mod cobs;
-mod entropy;
-pub mod fse;
-pub mod huffman;
 pub mod range;
 pub mod rans;
 pub mod rans_stuff;
+pub mod rolz;
+pub mod zlib;
+
+mod common;
+mod entropy;
+mod lz;
+mod matching;
+mod output;
+mod prefix;
 
 pub use common::{Decoded, Error, Extent, Level};
+
+/// For the suite, the tests and the benchmarks alone. Not a stable interface.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::deflate::fast::inflate_portable;
+    pub use crate::huffman::method::HuffmanMethod;
+    pub use crate::prefix::{Limiter, code_lengths};
+
+    pub mod matching {
+        pub use crate::matching::*;
+    }
+}

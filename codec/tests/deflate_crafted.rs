@@ -1,5 +1,6 @@
 //! Streams spelled out bit by bit, each with the exact result that every decoder must give.
 
+use bitstomp_codec::__private::inflate_portable;
 use bitstomp_codec::deflate::{Alphabet, Corruption, Inflater};
 use bitstomp_codec::{Error, Level, deflate, gzip, zlib};
 
@@ -39,7 +40,7 @@ fn check(recipe: &str, expected: Result<&[u8], Corruption>) {
     let stream = pack(recipe);
     let expected = expected.map(|plain| (plain.to_vec(), stream.len())).map_err(Error::Corrupt);
     for input in [stream.clone(), [stream.clone(), vec![0xff; 64]].concat()] {
-        for decode in [deflate::reference::decode, deflate::decode, deflate::decode_portable] {
+        for decode in [deflate::reference::decode, deflate::decode, inflate_portable] {
             assert_eq!(decode(&input, 4096).map(|out| (out.bytes, out.consumed_bytes)), expected);
         }
     }

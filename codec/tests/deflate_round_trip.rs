@@ -1,5 +1,6 @@
 //! The DEFLATE, zlib and gzip encoders against their decoders and their bounds.
 
+use bitstomp_codec::__private::inflate_portable;
 use bitstomp_codec::{Error, Level, deflate, gzip, zlib};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -32,7 +33,7 @@ fn round_trip(plain: &[u8], level: Level) -> usize {
     let stream = deflate::encode(plain, level);
     let case = format!("{} bytes at {level:?}", plain.len());
     assert!(stream.len() <= deflate::bound(plain.len()), "{case}");
-    for decode in [deflate::reference::decode, deflate::decode, deflate::decode_portable] {
+    for decode in [deflate::reference::decode, deflate::decode, inflate_portable] {
         let decoded = decode(&stream, plain.len()).expect(&case);
         assert!(decoded.bytes == plain && decoded.consumed_bytes == stream.len(), "{case}");
         if let Some(limit_bytes) = plain.len().checked_sub(1) {

@@ -1,9 +1,9 @@
 //! The match finders against brute force.
 
-use bitstomp_codec::Level;
-use bitstomp_codec::matching::{
+use bitstomp_codec::__private::matching::{
     self, Both, BruteForce, Finder, HashChain, Limits, LongRange, Match, SuffixArray,
 };
+use bitstomp_codec::Level;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 

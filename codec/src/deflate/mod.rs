@@ -41,12 +41,6 @@ pub fn decode(input: &[u8], limit_bytes: usize) -> Result<Decoded, Error<Corrupt
     Output::collect(limit_bytes, |out| fast::inflate(input, out, Dispatch::Detect))
 }
 
-/// Like [`decode`], without the instructions that it picks at run time, so that the two can be
-/// compared on one machine.
-pub fn decode_portable(input: &[u8], limit_bytes: usize) -> Result<Decoded, Error<Corruption>> {
-    Output::collect(limit_bytes, |out| fast::inflate(input, out, Dispatch::Portable))
-}
-
 /// Decodes the stream at the start of `input` into `buffer`, which needs no room to spare.
 pub fn decode_into(input: &[u8], buffer: &mut [u8]) -> Result<Extent, Error<Corruption>> {
     Output::fill(buffer, |out| fast::inflate(input, out, Dispatch::Detect))

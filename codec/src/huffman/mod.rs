@@ -12,13 +12,13 @@
 
 mod decode;
 mod encode;
+pub(crate) mod method;
 pub mod reference;
 
 #[cfg(test)]
 pub(crate) use encode::Codes;
 
 pub use crate::entropy::Corruption;
-pub use crate::prefix::{Limiter, code_lengths};
 use crate::{Decoded, Error, Extent, Level, entropy};
 
 const MAX_CODE_BITS: u32 = 11;
@@ -54,31 +54,4 @@ pub fn decode(stream: &[u8], limit_bytes: usize) -> Result<Decoded, Error<Corrup
 /// If the stream is truncated or corrupt, or its output does not fit.
 pub fn decode_into(stream: &[u8], out: &mut [u8]) -> Result<Extent, Error<Corruption>> {
     entropy::fast::decode_into(TAG, decode::interleaved, stream, out)
-}
-
-/// A way to decode. All give the same result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// Moffat and Turpin's search among left-justified codewords, which builds no large table.
-    LeftJustified,
-    /// One table look-up for each symbol, one stream after another.
-    SingleTable,
-    /// All four streams at once, up to three symbols to a look-up. [`decode()`] uses this one.
-    Interleaved,
-}
-
-impl Method {
-    /// Like [`decode()`], in this way.
-    ///
-    /// # Errors
-    /// If the stream is truncated or corrupt, or decodes to more than `limit_bytes`.
-    pub fn decode(self, stream: &[u8], limit_bytes: usize) -> Result<Decoded, Error<Corruption>> {
-        let decode_body: entropy::fast::DecodeBody = match self {
-            Self::LeftJustified => decode::left_justified,
-            Self::SingleTable => decode::single_table,
-            Self::Interleaved => decode::interleaved,
-        };
-        entropy::fast::decode(TAG, decode_body, stream, limit_bytes)
-    }
 }

@@ -30,9 +30,3 @@ impl<A: Finder, B: Finder> Finder for Both<A, B> {
         found.dedup_by(|farther, nearer| farther.len <= nearer.len);
     }
 }
-
-impl<F: Finder + ?Sized> Finder for Box<F> {
-    fn find(&mut self, pos: usize, found: &mut Vec<Match>) {
-        (**self).find(pos, found);
-    }
-}

@@ -1,4 +1,4 @@
-//! Match finders behind one interface. Public for the benchmark alone: not a stable interface.
+//! Match finders behind one interface.
 //!
 //! "LZ String Matcher Decision Tree" says which suits which parse, and docs/match-finders.md what
 //! each one costs and loses.
@@ -57,6 +57,12 @@ pub trait Finder {
     ///
     /// `pos` lies in the data, and rises from call to call. Positions left out can still be matched.
     fn find(&mut self, pos: usize, found: &mut Vec<Match>);
+}
+
+impl<F: Finder + ?Sized> Finder for Box<F> {
+    fn find(&mut self, pos: usize, found: &mut Vec<Match>) {
+        (**self).find(pos, found);
+    }
 }
 
 /// The finder that the encoders use at a level.

@@ -12,7 +12,6 @@ use ladder::Ladder;
 
 /// A way to keep code lengths within a limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum Limiter {
     /// Larmore and Hirschberg's Package-Merge. Optimal.
     PackageMerge,

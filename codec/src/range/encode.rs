@@ -101,7 +101,7 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
-    use crate::huffman::{self, Limiter};
+    use crate::{huffman, prefix};
 
     /// The claim of the essay "Huffman - Arithmetic Equivalence".
     #[test]
@@ -111,7 +111,7 @@ mod tests {
             let alphabet = rng.random_range(2..=256);
             let mut counts = [0; 256];
             counts[..alphabet].fill_with(|| 1 + (rng.random::<u32>() >> rng.random_range(12..32)));
-            let lengths = huffman::code_lengths(&counts, 11, Limiter::PackageMerge).unwrap();
+            let lengths = prefix::lengths(&counts, 11);
             let len = rng.random_range(0..400);
             let symbols: Vec<u8> = (0..len).map(|_| rng.random_range(0..alphabet) as u8).collect();
             let mut prefix_coded = Vec::new();

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use bitstomp_codec::huffman::{Corruption, Method};
+use bitstomp_codec::__private::HuffmanMethod;
+use bitstomp_codec::huffman::Corruption;
 use bitstomp_codec::{Error, Level, fse, huffman, range, rans};
 use rand::Rng;
 
@@ -32,7 +33,7 @@ macro_rules! coder {
 }
 
 const CODERS: [Coder; 4] = [
-    coder!(huffman, Method::LeftJustified, Method::SingleTable),
+    coder!(huffman, HuffmanMethod::LeftJustified, HuffmanMethod::SingleTable),
     coder!(fse),
     coder!(rans),
     coder!(range),

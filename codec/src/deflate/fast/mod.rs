@@ -19,7 +19,7 @@ pub(super) use machine::Machine;
 pub(crate) use output::Output;
 
 use super::Corruption;
-use crate::Error;
+use crate::{Decoded, Error};
 
 /// Why the machine stopped short of the stream's end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,4 +58,10 @@ pub(crate) fn inflate(
             Err(Stop::Corrupt(corruption)) => return Err(Error::Corrupt(corruption)),
         }
     }
+}
+
+/// Like [`deflate::decode`](super::decode), without the instructions that it picks at run time, so
+/// that the two can be compared on one machine.
+pub fn inflate_portable(stream: &[u8], limit_bytes: usize) -> Result<Decoded, Error<Corruption>> {
+    Output::collect(limit_bytes, |out| inflate(stream, out, Dispatch::Portable))
 }

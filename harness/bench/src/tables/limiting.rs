@@ -1,6 +1,6 @@
 //! Each length limiter's excess over Package-Merge.
 
-use bitstomp_codec::huffman::{Limiter, code_lengths};
+use bitstomp_codec::__private::{Limiter, code_lengths};
 
 use super::{File, Rows, excess_percent, heading, histogram};
 

@@ -6,6 +6,7 @@ mod leniencies;
 mod tests;
 
 use bitstomp::{Decoded, Decoder, Step, Target};
+use bitstomp_codec::__private::inflate_portable;
 use bitstomp_codec::deflate::{Corruption, Inflater};
 use bitstomp_codec::{Error, deflate, gzip, zlib};
 
@@ -23,7 +24,7 @@ pub(crate) fn deflate() -> Target {
         .with_reference(adapt::limited("reference", deflate::reference::decode))
         .with_decoder(adapt::limited("fast", deflate::decode))
         .with_decoder(adapt::buffered("fast-buffer", deflate::decode_into))
-        .with_decoder(adapt::limited("portable", deflate::decode_portable))
+        .with_decoder(adapt::limited("portable", inflate_portable))
         .with_decoder(Decoder::streaming("streaming", Inflater::new, |inflater, input, out, _| {
             step(inflater, input, out)
         }))

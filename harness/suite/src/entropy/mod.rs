@@ -5,7 +5,7 @@ mod generate;
 mod tests;
 
 use bitstomp::Target;
-use bitstomp_codec::huffman::Method;
+use bitstomp_codec::__private::HuffmanMethod;
 use bitstomp_codec::{fse, huffman, range, rans};
 
 use crate::adapt;
@@ -20,15 +20,15 @@ const TABLES: [&str; 2] =
 const EVERYTHING: &str = "bitstomp_codec::entropy";
 
 pub(crate) fn huffman() -> Target {
-    let by = |name, method: Method| {
+    let by = |name, method: HuffmanMethod| {
         adapt::limited(name, move |stream, limit| method.decode(stream, limit)).same_errors()
     };
     let target = adapt::encoding("huffman", huffman::encode)
         .with_reference(adapt::limited("reference", huffman::reference::decode))
         .with_decoder(adapt::limited("fast", huffman::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", huffman::decode_into))
-        .with_decoder(by("left-justified", Method::LeftJustified))
-        .with_decoder(by("single-table", Method::SingleTable))
+        .with_decoder(by("left-justified", HuffmanMethod::LeftJustified))
+        .with_decoder(by("single-table", HuffmanMethod::SingleTable))
         .bound(huffman::bound)
         .generator(|choices| generate::HUFFMAN.generate(choices))
         .modules(["bitstomp_codec::huffman"].into_iter().chain(BLOCKS).chain(TABLES));

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use bitstomp::Choices;
-use bitstomp_codec::huffman::{Corruption, Method};
+use bitstomp_codec::__private::HuffmanMethod;
+use bitstomp_codec::huffman::Corruption;
 use bitstomp_codec::{Decoded, Error, fse, huffman, range, rans};
 
 use super::generate::{self, Format};
@@ -43,9 +44,9 @@ fn assert_decoders_honour(format: &Format, decoders: &[Decode]) {
 fn huffman_decoders_honour_generated_streams() {
     let decoders: [Decode; 4] = [
         huffman::reference::decode,
-        |stream, limit| Method::LeftJustified.decode(stream, limit),
-        |stream, limit| Method::SingleTable.decode(stream, limit),
-        |stream, limit| Method::Interleaved.decode(stream, limit),
+        |stream, limit| HuffmanMethod::LeftJustified.decode(stream, limit),
+        |stream, limit| HuffmanMethod::SingleTable.decode(stream, limit),
+        |stream, limit| HuffmanMethod::Interleaved.decode(stream, limit),
     ];
     assert_decoders_honour(&generate::HUFFMAN, &decoders);
 }

@@ -5,8 +5,8 @@
 mod formats;
 mod inflater;
 
+use bitstomp_codec::__private::matching::{BruteForce, Finder, HashChain, Limits, SuffixArray};
 use bitstomp_codec::Level;
-use bitstomp_codec::matching::{BruteForce, Finder, HashChain, Limits, SuffixArray};
 pub use formats::Format;
 
 /// Low enough that no stream can slow a fuzzer for long.

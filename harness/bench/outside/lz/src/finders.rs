@@ -1,9 +1,9 @@
 //! The share of match length that each finder loses.
 
-use bitstomp_codec::Level;
-use bitstomp_codec::matching::{
+use bitstomp_codec::__private::matching::{
     BruteForce, Finder, HashChain, Limits, LongRange, SuffixArray, for_level,
 };
+use bitstomp_codec::Level;
 
 use crate::{File, print_head, print_row, seconds};
 

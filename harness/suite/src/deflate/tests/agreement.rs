@@ -3,6 +3,7 @@
 use std::fmt::Display;
 
 use bitstomp::Choices;
+use bitstomp_codec::__private::inflate_portable;
 use bitstomp_codec::deflate::{Corruption, Inflater};
 use bitstomp_codec::{Decoded, Error, Extent, deflate, gzip, zlib};
 
@@ -30,7 +31,7 @@ pub(super) fn agreed(format: Format, stream: &[u8]) -> Result<Vec<u8>, String> {
 }
 
 fn agreed_raw(stream: &[u8]) -> Outcome<Corruption> {
-    let decoders: [Decode<_>; 2] = [deflate::decode, deflate::decode_portable];
+    let decoders: [Decode<_>; 2] = [deflate::decode, inflate_portable];
     let expected = compare(stream, deflate::reference::decode, &decoders, deflate::decode_into);
     let mut inflater = Inflater::new();
     for (input_bytes, room_bytes) in [(1, 1), (usize::MAX, 7), (29, 4096)] {

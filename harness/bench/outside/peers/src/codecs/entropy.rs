@@ -1,6 +1,7 @@
 //! The four entropy coders against zstd's huff0 and FSE.
 
-use bitstomp_codec::huffman::{Corruption, Method};
+use bitstomp_codec::__private::HuffmanMethod;
+use bitstomp_codec::huffman::Corruption;
 use bitstomp_codec::{Error, Extent, Level, fse, huffman, range, rans};
 
 use crate::race::{Bench, INFORMS, WITHIN_2_PERCENT, owned};
@@ -49,7 +50,7 @@ fn against(
 
 /// These return a vector, so each pays for that and for a copy.
 fn huffman_methods(bench: &mut Bench) {
-    let by = |method: Method| {
+    let by = |method: HuffmanMethod| {
         move |stream: &[u8], out: &mut [u8]| {
             out.copy_from_slice(&method.decode(stream, out.len()).unwrap().bytes);
             out.len()
@@ -58,9 +59,9 @@ fn huffman_methods(bench: &mut Bench) {
     let [search, table, interleaved] = bench.decoders(
         &mut owned(|plain| huffman::encode(plain, Level::Fast)),
         [
-            &mut by(Method::LeftJustified),
-            &mut by(Method::SingleTable),
-            &mut by(Method::Interleaved),
+            &mut by(HuffmanMethod::LeftJustified),
+            &mut by(HuffmanMethod::SingleTable),
+            &mut by(HuffmanMethod::Interleaved),
         ],
     );
     bench.speed("huffman decode, left-justified / interleaved", search, interleaved, INFORMS);
