@@ -24,12 +24,7 @@ pub(crate) fn to_vec<E>(
     limit_bytes: usize,
     decode: impl FnOnce(&[u8], &mut Output) -> Result<(), E>,
 ) -> Result<Decoded, E> {
-    let mut bytes = Vec::new();
-    let mut output = Output { storage: Storage::Growing(&mut bytes), len_bytes: 0, limit_bytes };
-    decode(stream, &mut output)?;
-    let len_bytes = output.len_bytes;
-    bytes.truncate(len_bytes);
-    Ok(Decoded { bytes, consumed_bytes: stream.len() })
+    Output::collect(limit_bytes, |output| decode(stream, output).map(|()| stream.len()))
 }
 
 /// Runs a decoder that consumes all of its input, into a buffer.
@@ -38,9 +33,7 @@ pub(crate) fn to_buffer<E>(
     out: &mut [u8],
     decode: impl FnOnce(&[u8], &mut Output) -> Result<(), E>,
 ) -> Result<Extent, E> {
-    let mut output = Output { limit_bytes: out.len(), storage: Storage::Fixed(out), len_bytes: 0 };
-    decode(stream, &mut output)?;
-    Ok(Extent { consumed_bytes: stream.len(), written_bytes: output.len_bytes })
+    Output::fill(out, |output| decode(stream, output).map(|()| stream.len()))
 }
 
 enum Storage<'a> {
@@ -56,6 +49,31 @@ pub(crate) struct Output<'a> {
 }
 
 impl Output<'_> {
+    /// Runs `decode`, which returns how much input it consumed, into a new vector.
+    pub(crate) fn collect<E>(
+        limit_bytes: usize,
+        decode: impl FnOnce(&mut Output) -> Result<usize, E>,
+    ) -> Result<Decoded, E> {
+        let mut bytes = Vec::new();
+        let mut output =
+            Output { storage: Storage::Growing(&mut bytes), len_bytes: 0, limit_bytes };
+        let consumed_bytes = decode(&mut output)?;
+        let len_bytes = output.len_bytes;
+        bytes.truncate(len_bytes);
+        Ok(Decoded { bytes, consumed_bytes })
+    }
+
+    /// Runs `decode`, which returns how much input it consumed, into `out`.
+    pub(crate) fn fill<E>(
+        out: &mut [u8],
+        decode: impl FnOnce(&mut Output) -> Result<usize, E>,
+    ) -> Result<Extent, E> {
+        let mut output =
+            Output { limit_bytes: out.len(), storage: Storage::Fixed(out), len_bytes: 0 };
+        let consumed_bytes = decode(&mut output)?;
+        Ok(Extent { consumed_bytes, written_bytes: output.len_bytes })
+    }
+
     pub(crate) fn len_bytes(&self) -> usize {
         self.len_bytes
     }
@@ -78,6 +96,20 @@ impl Output<'_> {
     /// Counts bytes that the caller wrote into [`space`](Self::space) as output.
     pub(crate) fn advance(&mut self, len_bytes: usize) {
         self.len_bytes += len_bytes;
+    }
+
+    /// Doubles the [`space`](Self::space), to at least `min_bytes` and at most the limit, for a
+    /// decoder that cannot tell how much it needs.
+    pub(crate) fn double_space(&mut self, min_bytes: usize) -> Result<(), OverLimit> {
+        match &mut self.storage {
+            Storage::Growing(vec) if vec.len() < self.limit_bytes => {
+                let len = (2 * vec.len()).max(min_bytes).min(self.limit_bytes);
+                vec.reserve_exact(len - vec.len());
+                vec.resize(len, 0);
+                Ok(())
+            }
+            _ => Err(OverLimit { limit_bytes: self.limit_bytes }),
+        }
     }
 
     /// Refuses at once a stated size that cannot fit. Nothing is allocated for one that can.

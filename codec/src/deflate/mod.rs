@@ -21,8 +21,9 @@ pub(crate) use corruption::nest;
 pub use corruption::{Alphabet, Corruption};
 pub use streaming::{Inflater, Progress};
 
+use crate::output::Output;
 use crate::{Decoded, Error, Extent, Level};
-use fast::{Dispatch, Output};
+use fast::Dispatch;
 
 /// Compresses `plain` into at most [`bound`] bytes.
 pub fn encode(plain: &[u8], level: Level) -> Vec<u8> {

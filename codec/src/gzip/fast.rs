@@ -4,8 +4,9 @@ use bitstomp_points::{checksum, point};
 
 use super::Corruption;
 use crate::Error;
-use crate::deflate::fast::{Dispatch, Output, inflate};
+use crate::deflate::fast::{Dispatch, inflate};
 use crate::deflate::nest;
+use crate::output::Output;
 
 type Result<T> = std::result::Result<T, Error<Corruption>>;
 

@@ -15,6 +15,4 @@ pub mod frame;
 
 pub use corruption::Corruption;
 
-use crate::output;
-
 type Error = crate::Error<Corruption>;

@@ -4,8 +4,9 @@ use bitstomp_points::{checksum, point};
 
 use super::Corruption;
 use crate::Error;
-use crate::deflate::fast::{Dispatch, Output, inflate};
+use crate::deflate::fast::{Dispatch, inflate};
 use crate::deflate::nest;
+use crate::output::Output;
 
 const PRESET_DICTIONARY: u8 = 1 << 5;
 

@@ -14,8 +14,8 @@
 mod fast;
 pub mod reference;
 
-use crate::deflate::{self, fast::Output};
-use crate::{Decoded, Error, Extent, Level};
+use crate::output::Output;
+use crate::{Decoded, Error, Extent, Level, deflate};
 
 /// The header and the trailer.
 const WRAPPER_BYTES: usize = 2 + 4;

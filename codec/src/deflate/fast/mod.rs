@@ -10,16 +10,20 @@ mod entry;
 #[allow(unsafe_code)]
 mod hot;
 mod machine;
-mod output;
 mod table;
 
 pub(super) use bits::{Bits, Carry};
 pub(crate) use hot::Dispatch;
 pub(super) use machine::Machine;
-pub(crate) use output::Output;
 
 use super::Corruption;
+use crate::output::Output;
 use crate::{Decoded, Error};
+
+/// A vector starts at four times the input's length, within these bounds. The lower one leaves
+/// room for the hot loop, and the upper one keeps memory in step with the real output.
+const MIN_FIRST_BYTES: usize = 1 << 10;
+const MAX_FIRST_BYTES: usize = 1 << 17;
 
 /// Why the machine stopped short of the stream's end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,11 +53,18 @@ pub(crate) fn inflate(
 ) -> Result<usize, Error<Corruption>> {
     let mut machine = Machine::new(dispatch);
     let mut bits = Bits::new(input, Carry::default());
+    let first_bytes = input.len().saturating_mul(4).clamp(MIN_FIRST_BYTES, MAX_FIRST_BYTES);
+    // The window starts here, which hides earlier streams from matches.
     let start = out.written().len();
     loop {
-        match out.with_window(start, |window| machine.run(&mut bits, window)) {
+        let written_bytes = out.len_bytes() - start;
+        let mut window = Window { buffer: &mut out.space()[start..], written_bytes };
+        let status = machine.run(&mut bits, &mut window);
+        let new_bytes = window.written_bytes - written_bytes;
+        out.advance(new_bytes);
+        match status {
             Ok(()) => return Ok(bits.release().0),
-            Err(Stop::NeedRoom) => out.grow(input.len())?,
+            Err(Stop::NeedRoom) => out.double_space(first_bytes)?,
             Err(Stop::NeedInput) => return Err(Error::Truncated),
             Err(Stop::Corrupt(corruption)) => return Err(Error::Corrupt(corruption)),
         }

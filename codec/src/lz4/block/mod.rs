@@ -6,8 +6,8 @@ pub(super) mod decode;
 pub(super) mod encode;
 pub mod reference;
 
-use super::{Corruption, output};
-use crate::{Decoded, Error, Extent, Level};
+use super::Corruption;
+use crate::{Decoded, Error, Extent, Level, output};
 
 const MIN_MATCH_BYTES: usize = 4;
 /// A half of the token with this value is followed by length bytes.

@@ -4,8 +4,8 @@ use bitstomp_points::{checksum, point};
 
 use super::layout::{self, BlockSize};
 use crate::lz4::block::decode::{self as block, Scope};
-use crate::lz4::output::Output;
 use crate::lz4::{Corruption, Error};
+use crate::output::Output;
 
 const MAGIC_BYTES: usize = 4;
 

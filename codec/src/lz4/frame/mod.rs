@@ -8,8 +8,8 @@ mod encode;
 mod layout;
 pub mod reference;
 
-use super::{Corruption, output};
-use crate::{Decoded, Error, Extent, Level};
+use super::Corruption;
+use crate::{Decoded, Error, Extent, Level, output};
 pub use encode::Options;
 pub use layout::BlockSize;
 

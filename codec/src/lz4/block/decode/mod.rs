@@ -9,8 +9,8 @@ mod wide;
 use bitstomp_points::point;
 
 use super::{LAST_LITERALS_BYTES, LAST_MATCH_DISTANCE_BYTES, MIN_MATCH_BYTES, NIBBLE_MAX};
-use crate::lz4::output::Output;
 use crate::lz4::{Corruption, Error};
+use crate::output::Output;
 
 /// The part of the output that a block may touch.
 #[derive(Clone, Copy)]
