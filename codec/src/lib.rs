@@ -21,6 +21,7 @@ pub mod zlib;
 
 mod common;
 mod entropy;
+mod logarithm;
 mod lz;
 mod matching;
 mod output;

@@ -4,6 +4,7 @@ use super::codes::Codes;
 use super::histogram::Histogram;
 use super::matches::{MAX_MATCH_BYTES, MIN_MATCH_BYTES};
 use super::token::{self, DISTANCE_SYMBOLS, SPELLINGS};
+use crate::logarithm::log2_fixed;
 
 /// Estimates count in this fraction of a bit. A segment at 16 bits a byte then fits an `i32`.
 pub(super) const BIT: u32 = 128;
@@ -15,19 +16,14 @@ pub(super) fn log2(value: u32) -> u32 {
     whole * BIT + u32::from(LOG2_FRACTIONS[usize::from(top_fraction)])
 }
 
-/// log2(1 + index / 256). Squaring a number doubles its logarithm, which exposes the next digit.
+/// log2(1 + index / 256), in `BIT`s.
 static LOG2_FRACTIONS: [u8; 256] = {
     let mut fractions = [0; 256];
     let mut index = 0;
     while index < 256 {
-        let (mut value, mut digits) = ((256 + index as u64) << 22, 1);
-        while digits < 2 * BIT {
-            value = (value * value) >> 30;
-            let digit = (value >> 31) as u32;
-            digits = 2 * digits + digit;
-            value >>= digit;
-        }
-        fractions[index] = (digits - 2 * BIT).div_ceil(2) as u8;
+        // One more place than is kept, to round to the nearest.
+        let halves = log2_fixed(256 + index, BIT.ilog2() + 1) % (2 * BIT);
+        fractions[index] = halves.div_ceil(2) as u8;
         index += 1;
     }
     fractions

@@ -7,23 +7,17 @@ use bitstomp_points::point;
 use super::{BitSink, BitWriter, Block, bit_count, write_table};
 use crate::Level;
 use crate::entropy::{Counts, MAX_BLOCK_BYTES, MAX_TABLE_LOG, MIN_TABLE_LOG, Shares, order_after};
+use crate::logarithm::log2_fixed;
 
 const COUNT_BITS: u32 = MAX_BLOCK_BYTES.ilog2() + 1;
 const FRACTION_BITS: u32 = 16;
 
-/// The binary logarithm of each share, in fixed point, so that streams are the same on any machine.
+/// The binary logarithm of each share, in fixed point.
 static LOGS: [u32; (1 << MAX_TABLE_LOG) + 1] = {
     let mut logs = [0; (1 << MAX_TABLE_LOG) + 1];
     let mut share = 1;
     while share < logs.len() {
-        // Squaring a number from 1 to 2 shifts the next bit of its logarithm into the whole part.
-        let (mut log, mut rest, mut round) =
-            (share.ilog2(), (share as u64) << 30 >> share.ilog2(), 0);
-        while round < FRACTION_BITS {
-            rest = (rest * rest) >> 30;
-            (log, rest, round) = (2 * log + (rest >> 31) as u32, rest >> (rest >> 31), round + 1);
-        }
-        logs[share] = log;
+        logs[share] = log2_fixed(share, FRACTION_BITS);
         share += 1;
     }
     logs

@@ -1,26 +1,17 @@
 //! What bits would cost under their present probabilities.
 
 use super::{PROBABILITY_BITS, Probability};
+use crate::logarithm::log2_fixed;
 use crate::lz::parse::{BIT, Price};
 
 const LEVELS: usize = 1 << PROBABILITY_BITS;
 
-/// The price of an event by its chance. Made of integers, so that streams are the same everywhere.
+/// The price of an event by its chance.
 static PRICES: [u16; LEVELS] = {
     let mut prices = [0; LEVELS];
     let mut chance = 1;
     while chance < LEVELS {
-        // Squaring doubles a logarithm, so each round gives one more of its bits.
-        let (mut log, mut rounds) = (chance.ilog2(), BIT.ilog2());
-        let mut mantissa = (chance as u64) << (30 - log);
-        while rounds > 0 {
-            mantissa = (mantissa * mantissa) >> 30;
-            let bit = (mantissa >> 31) as u32;
-            log = 2 * log + bit;
-            mantissa >>= bit;
-            rounds -= 1;
-        }
-        prices[chance] = (PROBABILITY_BITS * BIT - log) as u16;
+        prices[chance] = (PROBABILITY_BITS * BIT - log2_fixed(chance, BIT.ilog2())) as u16;
         chance += 1;
     }
     prices
