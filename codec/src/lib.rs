@@ -2,6 +2,15 @@
 //!
 //! Each format is a module with an encoder, a fast decoder, and a `reference` decoder that follows
 //! the specification plainly, forbids `unsafe` and shares no decoding logic with the fast one.
+//!
+//! # Limits
+//!
+//! No stream makes a decoder panic. But a few bytes can stand for terabytes, and a failed allocation
+//! aborts the process, so give `decode` a `limit_bytes` that memory can hold unless the stream is
+//! trusted. `decode_into` is bounded by the caller's buffer.
+//!
+//! An encoder takes input of any length, and writes the same bytes on every machine. A later
+//! release may write other bytes for the same input.
 
 pub mod cobs;
 pub mod deflate;

@@ -38,6 +38,6 @@ pub fn encode(plain: &[u8]) -> Vec<u8> {
 
 /// The longest stream that [`encode()`] writes for an input of this length. Input with no zero
 /// reaches it. Saturates at `usize::MAX`.
-pub fn bound(len_bytes: usize) -> usize {
-    len_bytes.saturating_add(len_bytes.div_ceil(FULL_GROUP_BYTES).max(1))
+pub fn bound(plain_bytes: usize) -> usize {
+    plain_bytes.saturating_add(plain_bytes.div_ceil(FULL_GROUP_BYTES).max(1))
 }

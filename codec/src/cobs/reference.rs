@@ -6,7 +6,7 @@ use bitstomp_points::{point, position};
 use super::Corruption;
 use crate::{Decoded, Error};
 
-/// Decodes a packet, with the same result as [`cobs::decode`](super::decode()).
+/// Decodes a packet, with the same verdict and bytes as [`cobs::decode`](super::decode()).
 ///
 /// # Errors
 /// If the packet is truncated or holds a zero, or decodes to more than `limit_bytes`.

@@ -85,7 +85,8 @@ impl Inflater {
     /// If a step has room but makes no progress, it needs more input; when there is none, the
     /// stream is truncated. Finishing takes no room once all output is written.
     ///
-    /// The only error is [`Error::Corrupt`]. It comes after all the output that precedes the
+    /// # Errors
+    /// Only [`Error::Corrupt`]. It comes after all the output that precedes the
     /// corruption, and repeats until [`reset`](Self::reset).
     pub fn step(&mut self, input: &[u8], out: &mut [u8]) -> Result<Progress, Error<Corruption>> {
         let (mut consumed_bytes, mut written_bytes) = (0, self.deliver(out));

@@ -17,22 +17,25 @@ const FEXTRA: u8 = 2;
 const FNAME: u8 = 3;
 const FCOMMENT: u8 = 4;
 
-/// Decodes every member of `input`, to at most `limit_bytes` in all.
-pub fn decode(input: &[u8], limit_bytes: usize) -> Result<Decoded> {
-    let mut reader = Reader::new(input);
+/// Decodes every member of a file, with the same result as [`gzip::decode`](super::decode()).
+///
+/// # Errors
+/// If the stream is truncated or corrupt, or decodes to more than `limit_bytes`.
+pub fn decode(stream: &[u8], limit_bytes: usize) -> Result<Decoded> {
+    let mut reader = Reader::new(stream);
     let mut bytes = Vec::new();
     loop {
-        read_header(&mut reader, input)?;
+        read_header(&mut reader, stream)?;
         let member_start = bytes.len();
         inflate(&mut reader, &mut bytes, limit_bytes).map_err(nest)?;
         read_trailer(&mut reader, &bytes[member_start..])?;
-        if reader.consumed_bytes() == input.len() {
-            return Ok(Decoded { bytes, consumed_bytes: input.len() });
+        if reader.consumed_bytes() == stream.len() {
+            return Ok(Decoded { bytes, consumed_bytes: stream.len() });
         }
     }
 }
 
-fn read_header(reader: &mut Reader, input: &[u8]) -> Result<()> {
+fn read_header(reader: &mut Reader, stream: &[u8]) -> Result<()> {
     let start = reader.consumed_bytes();
     check_id(point!("header.id1", reader.u8()?), 31, start)?;
     check_id(point!("header.id2", reader.u8()?), 139, start)?;
@@ -61,7 +64,7 @@ fn read_header(reader: &mut Reader, input: &[u8]) -> Result<()> {
         while point!("header.comment", reader.u8()?) != 0 {}
     }
     if is_set(FHCRC) {
-        let computed = crc32fast::hash(&input[start..reader.consumed_bytes()]) as u16;
+        let computed = crc32fast::hash(&stream[start..reader.consumed_bytes()]) as u16;
         let stored = reader.u16()?;
         if !checksum!("header.crc", stored, computed) {
             return corrupt(Corruption::HeaderCrc { stored, computed });

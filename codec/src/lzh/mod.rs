@@ -26,10 +26,12 @@ pub fn encode(plain: &[u8], level: Level) -> Vec<u8> {
     encode::encode(plain, level)
 }
 
-/// No stream that [`encode()`] writes for an input of this length is longer. Saturates.
-pub fn bound(len_bytes: usize) -> usize {
+/// No stream that [`encode()`] writes for an input of this length is longer. Saturates at
+/// `usize::MAX`.
+pub fn bound(plain_bytes: usize) -> usize {
     // A stored chunk costs one byte.
-    len_bytes.saturating_add(header::MAX_BYTES + 2 + 4 + len_bytes.div_ceil(encode::CHUNK_BYTES))
+    plain_bytes
+        .saturating_add(header::MAX_BYTES + 2 + 4 + plain_bytes.div_ceil(encode::CHUNK_BYTES))
 }
 
 /// Decodes a whole stream. Memory use follows the output, not the limit or the stated size.

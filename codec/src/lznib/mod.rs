@@ -23,10 +23,11 @@ pub fn encode(plain: &[u8], level: Level) -> Vec<u8> {
     encode::encode(plain, level)
 }
 
-/// No stream that [`encode()`] writes for an input of this length is longer. Saturates.
-pub fn bound(len_bytes: usize) -> usize {
+/// No stream that [`encode()`] writes for an input of this length is longer. Saturates at
+/// `usize::MAX`.
+pub fn bound(plain_bytes: usize) -> usize {
     // At worst there is one run of literals, whose token has 14 nibbles.
-    len_bytes.saturating_add(header::MAX_BYTES + 1 + header::MAX_NUMBER_BYTES + 7)
+    plain_bytes.saturating_add(header::MAX_BYTES + 1 + header::MAX_NUMBER_BYTES + 7)
 }
 
 /// Decodes a whole stream. Memory use follows the output, not the limit or the stated size.

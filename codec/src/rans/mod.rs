@@ -30,8 +30,8 @@ pub fn encode(plain: &[u8], level: Level) -> Vec<u8> {
 
 /// The longest stream that [`encode()`] writes for an input of this length, at any level.
 /// Saturates at `usize::MAX`.
-pub fn bound(len_bytes: usize) -> usize {
-    entropy::encode::bound(len_bytes)
+pub fn bound(plain_bytes: usize) -> usize {
+    entropy::encode::bound(plain_bytes)
 }
 
 /// Decodes a stream. Memory use follows the output, not the limit.

@@ -43,7 +43,7 @@ pub fn encode(plain: &[u8]) -> Vec<u8> {
 
 /// A length that no stream from [`encode()`] exceeds, for an input of this length. Saturates at
 /// `usize::MAX`.
-pub fn bound(len_bytes: usize) -> usize {
-    let words = len_bytes / WORD_BYTES;
+pub fn bound(plain_bytes: usize) -> usize {
+    let words = plain_bytes / WORD_BYTES;
     (words * WORD_BYTES).saturating_add(FIXED_BYTES + words / WORDS_PER_EXTRA_GROUP * WORD_BYTES)
 }

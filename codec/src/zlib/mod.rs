@@ -71,19 +71,24 @@ pub fn encode(plain: &[u8], level: Level) -> Vec<u8> {
     stream
 }
 
-/// The longest stream that [`encode`] writes for `plain_bytes` of input, at any level.
+/// The longest stream that [`encode`] writes for an input of this length, at any level.
+/// Saturates at `usize::MAX`.
 pub fn bound(plain_bytes: usize) -> usize {
     deflate::bound(plain_bytes).saturating_add(WRAPPER_BYTES)
 }
 
-/// Decodes the stream at the start of `input` to at most `limit_bytes`.
+/// Decodes a stream, and leaves what follows it. Memory use follows the output, not the limit.
 ///
-/// Memory grows with the output, whatever the limit.
-pub fn decode(input: &[u8], limit_bytes: usize) -> Result<Decoded, Error<Corruption>> {
-    Output::collect(limit_bytes, |out| fast::decode(input, out))
+/// # Errors
+/// If the stream is truncated or corrupt, or decodes to more than `limit_bytes`.
+pub fn decode(stream: &[u8], limit_bytes: usize) -> Result<Decoded, Error<Corruption>> {
+    Output::collect(limit_bytes, |output| fast::decode(stream, output))
 }
 
-/// Decodes the stream at the start of `input` into `buffer`, which needs no room to spare.
-pub fn decode_into(input: &[u8], buffer: &mut [u8]) -> Result<Extent, Error<Corruption>> {
-    Output::fill(buffer, |out| fast::decode(input, out))
+/// Decodes a stream into `out`, which needs no room beyond the output, and leaves what follows it.
+///
+/// # Errors
+/// If the stream is truncated or corrupt, or its output does not fit.
+pub fn decode_into(stream: &[u8], out: &mut [u8]) -> Result<Extent, Error<Corruption>> {
+    Output::fill(out, |output| fast::decode(stream, output))
 }

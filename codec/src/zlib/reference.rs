@@ -9,9 +9,12 @@ use crate::deflate::nest;
 use crate::deflate::reference::{Reader, inflate};
 use crate::{Decoded, Error};
 
-/// Decodes the stream at the start of `input` to at most `limit_bytes`.
-pub fn decode(input: &[u8], limit_bytes: usize) -> Result<Decoded, Error<Corruption>> {
-    let mut reader = Reader::new(input);
+/// Decodes a stream, with the same result as [`zlib::decode`](super::decode()).
+///
+/// # Errors
+/// If the stream is truncated or corrupt, or decodes to more than `limit_bytes`.
+pub fn decode(stream: &[u8], limit_bytes: usize) -> Result<Decoded, Error<Corruption>> {
+    let mut reader = Reader::new(stream);
     read_header(&mut reader)?;
     let mut bytes = Vec::new();
     inflate(&mut reader, &mut bytes, limit_bytes).map_err(nest)?;

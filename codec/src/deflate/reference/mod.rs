@@ -19,9 +19,12 @@ type Result<T> = std::result::Result<T, Error<Corruption>>;
 
 const END_OF_BLOCK: u16 = 256;
 
-/// Decodes the stream at the start of `input` to at most `limit_bytes`.
-pub fn decode(input: &[u8], limit_bytes: usize) -> Result<Decoded> {
-    let mut reader = Reader::new(input);
+/// Decodes a stream, with the same result as [`deflate::decode`](super::decode()).
+///
+/// # Errors
+/// If the stream is truncated or corrupt, or decodes to more than `limit_bytes`.
+pub fn decode(stream: &[u8], limit_bytes: usize) -> Result<Decoded> {
+    let mut reader = Reader::new(stream);
     let mut bytes = Vec::new();
     inflate(&mut reader, &mut bytes, limit_bytes)?;
     Ok(Decoded { bytes, consumed_bytes: reader.consumed_bytes() })

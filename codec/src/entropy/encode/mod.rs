@@ -34,8 +34,8 @@ pub(crate) struct Coder {
     pub write_body: fn(Block, &mut Vec<u8>),
 }
 
-pub(crate) fn bound(len_bytes: usize) -> usize {
-    len_bytes.saturating_add(FRAME_BYTES + HEADER_BYTES * len_bytes.div_ceil(MAX_BLOCK_BYTES))
+pub(crate) fn bound(plain_bytes: usize) -> usize {
+    plain_bytes.saturating_add(FRAME_BYTES + HEADER_BYTES * plain_bytes.div_ceil(MAX_BLOCK_BYTES))
 }
 
 impl Coder {

@@ -26,9 +26,9 @@ pub fn encode(plain: &[u8], level: Level) -> Vec<u8> {
 
 /// The longest block that [`encode()`] writes for an input of this length, at any level. Input with
 /// no repeats reaches it. Saturates at `usize::MAX`.
-pub fn bound(len_bytes: usize) -> usize {
+pub fn bound(plain_bytes: usize) -> usize {
     // A match saves at least one byte, and splitting the literals costs at most one length byte.
-    len_bytes.saturating_add(1 + encode::extra_len_bytes(len_bytes))
+    plain_bytes.saturating_add(1 + encode::extra_len_bytes(plain_bytes))
 }
 
 /// Decodes a block. Memory use follows the output, not the limit.

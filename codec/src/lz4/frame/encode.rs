@@ -32,37 +32,38 @@ impl Default for Options {
 
 impl Options {
     /// Linked blocks of 64 KiB and a content checksum.
-    pub fn new() -> Self {
+    pub const fn new() -> Self {
         let flags = layout::VERSION << layout::VERSION_SHIFT | layout::CONTENT_CHECKSUM;
         Self { flags, block_size: BlockSize::Kib64 }
     }
 
     /// Sets the most that one block holds.
-    pub fn block_size(self, block_size: BlockSize) -> Self {
+    pub const fn block_size(self, block_size: BlockSize) -> Self {
         Self { block_size, ..self }
     }
 
     /// Sets whether a block may refer to the blocks before it.
-    pub fn linked_blocks(self, is_on: bool) -> Self {
+    pub const fn linked_blocks(self, is_on: bool) -> Self {
         self.with(layout::INDEPENDENT_BLOCKS, !is_on)
     }
 
     /// Sets whether each block is followed by a checksum of its data.
-    pub fn block_checksums(self, is_on: bool) -> Self {
+    pub const fn block_checksums(self, is_on: bool) -> Self {
         self.with(layout::BLOCK_CHECKSUMS, is_on)
     }
 
     /// Sets whether the header declares the length of the input.
-    pub fn content_size(self, is_on: bool) -> Self {
+    pub const fn content_size(self, is_on: bool) -> Self {
         self.with(layout::CONTENT_SIZE, is_on)
     }
 
     /// Sets whether the frame ends in a checksum of the input.
-    pub fn content_checksum(self, is_on: bool) -> Self {
+    pub const fn content_checksum(self, is_on: bool) -> Self {
         self.with(layout::CONTENT_CHECKSUM, is_on)
     }
 
     /// Compresses `plain` into one frame of at most [`bound`](Self::bound) bytes.
+    #[must_use]
     pub fn encode(self, plain: &[u8], level: Level) -> Vec<u8> {
         let mut stream = self.header(plain.len());
         let block_bytes = self.block_size.bytes();
@@ -83,13 +84,13 @@ impl Options {
 
     /// The longest frame that [`encode`](Self::encode) writes for an input of this length.
     /// Saturates at `usize::MAX`.
-    pub fn bound(self, len_bytes: usize) -> usize {
+    pub fn bound(self, plain_bytes: usize) -> usize {
         let optional = |flag, field_bytes| if self.has(flag) { field_bytes } else { 0 };
         let header_bytes = 7 + optional(layout::CONTENT_SIZE, 8);
         let per_block_bytes = 4 + optional(layout::BLOCK_CHECKSUMS, 4);
         let trailer_bytes = 4 + optional(layout::CONTENT_CHECKSUM, 4);
-        let blocks = len_bytes.div_ceil(self.block_size.bytes());
-        len_bytes.saturating_add(header_bytes + blocks * per_block_bytes + trailer_bytes)
+        let blocks = plain_bytes.div_ceil(self.block_size.bytes());
+        plain_bytes.saturating_add(header_bytes + blocks * per_block_bytes + trailer_bytes)
     }
 
     fn header(self, len_bytes: usize) -> Vec<u8> {
@@ -127,7 +128,7 @@ impl Options {
         }
     }
 
-    fn with(self, flag: u8, is_set: bool) -> Self {
+    const fn with(self, flag: u8, is_set: bool) -> Self {
         Self { flags: if is_set { self.flags | flag } else { self.flags & !flag }, ..self }
     }
 

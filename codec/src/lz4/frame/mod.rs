@@ -21,8 +21,8 @@ pub fn encode(plain: &[u8], level: Level) -> Vec<u8> {
 
 /// The longest frame that [`encode()`] writes for an input of this length, at any level. Input with
 /// no repeats reaches it. Saturates at `usize::MAX`.
-pub fn bound(len_bytes: usize) -> usize {
-    Options::new().bound(len_bytes)
+pub fn bound(plain_bytes: usize) -> usize {
+    Options::new().bound(plain_bytes)
 }
 
 /// Decodes every frame of a stream. Memory use follows the output, not the limit or any declared

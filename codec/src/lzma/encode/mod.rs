@@ -35,20 +35,21 @@ impl Options {
     /// Sets how many high bits of the previous byte (`lc`) and low bits of the position (`lp`) a
     /// literal depends on, and how many of the position the other packets do (`pb`). Gives `None`
     /// if `lc` is above 8, or another above 4. liblzma decodes only where `lc + lp` is at most 4.
+    #[must_use]
     pub fn properties(self, lc: u8, lp: u8, pb: u8) -> Option<Self> {
         let properties = Properties { lc, lp, pb };
         (lc <= 8 && lp <= 4 && pb <= 4).then_some(Self { properties, ..self })
     }
 
-    /// Sets how far back a match may reach. It is rounded up to a power of two from 4 KiB to 1 GiB,
-    /// and a shorter input gets a smaller one, which spares the decoder's memory.
-    pub const fn dictionary(self, bytes: u32) -> Self {
-        Self { dictionary_bytes: bytes, ..self }
+    /// Sets how far back a match may reach. It is kept within 4 KiB to 1 GiB, and rounded up to a
+    /// power of two. A shorter input gets a smaller one, which spares the decoder's memory.
+    pub const fn dictionary(self, dictionary_bytes: u32) -> Self {
+        Self { dictionary_bytes, ..self }
     }
 
-    /// Ends the stream with a marker, and leaves the size in the header unknown.
-    pub const fn end_marker(self, has_end_marker: bool) -> Self {
-        Self { has_end_marker, ..self }
+    /// Sets whether the stream ends with a marker, and leaves the size in the header unknown.
+    pub const fn end_marker(self, is_on: bool) -> Self {
+        Self { has_end_marker: is_on, ..self }
     }
 
     /// Compresses `plain`.
