@@ -148,7 +148,6 @@ fn zlib_wrapper() {
         (0, &[0x77, 0x09][..], Method { method: 7 }),
         (0, &[0x88, 0x1c], Window { window_bytes: 65_536 }),
         (0, &[0x78, 0x9d], HeaderCheck { header: 0x789d }),
-        (0, &[0x78, 0x20], PresetDictionary),
         (2, &[7], Deflate(Corruption::ReservedBlockType)),
         (7, &[2], Adler32 { stored: 2, computed: 1 }),
     ] {
@@ -156,6 +155,9 @@ fn zlib_wrapper() {
         for decode in [zlib::decode, zlib::reference::decode] {
             assert_eq!(decode(&stream, 0), Err(Error::Corrupt(corruption)));
         }
+    }
+    for decode in [zlib::decode, zlib::reference::decode] {
+        assert!(matches!(decode(&[0x78, 0x20], 0), Err(Error::Corrupt(PresetDictionary { .. }))));
     }
 }
 

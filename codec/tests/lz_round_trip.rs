@@ -136,3 +136,22 @@ fn the_wrong_base_is_named() {
         assert!(matches!(other, Err(Error::Corrupt(patch::Corruption::WrongBase { .. }))));
     }
 }
+
+#[test]
+fn a_wrong_checksum_comes_with_both_values() {
+    let zeroed = |mut stream: Vec<u8>, offset: usize| {
+        stream[offset..offset + 4].fill(0);
+        stream
+    };
+    let stream = zeroed(lzh::encode(b"", Level::Fast), 7);
+    let header =
+        lzh::Corruption::HeaderChecksum { stored: 0, computed: crc32fast::hash(&stream[..7]) };
+    for decode in [lzh::decode, lzh::reference::decode] {
+        assert_eq!(decode(&stream, 0), Err(Error::Corrupt(header)));
+    }
+    let stream = zeroed(patch::encode(b"123456789", b"", Level::Fast), 10);
+    let content = patch::Corruption::ContentChecksum { stored: 0, computed: 0xcbf4_3926 };
+    for decode in [patch::decode, patch::reference::decode] {
+        assert_eq!(decode(&stream, b"", 9), Err(Error::Corrupt(content)));
+    }
+}

@@ -44,12 +44,15 @@ pub enum Corruption {
     },
     /// A block's body is all there, but ends before a field or a symbol does.
     #[error("body ends too soon")]
+    #[non_exhaustive]
     ShortBody,
     /// Coded data goes on after its last symbol.
     #[error("body goes on after its last symbol")]
+    #[non_exhaustive]
     LongBody,
     /// The bits that fill a byte are not as the format says.
     #[error("wrong padding")]
+    #[non_exhaustive]
     Padding,
     /// A number in a table has more than 15 bits.
     #[error("number in a table too long")]
@@ -74,6 +77,7 @@ pub enum Corruption {
     },
     /// The entries of all 256 symbols add up to less than the whole.
     #[error("table incomplete after the last symbol")]
+    #[non_exhaustive]
     IncompleteTable,
     /// A rANS state starts below 2^16.
     #[error("first state too small: {state}")]
@@ -83,6 +87,7 @@ pub enum Corruption {
     },
     /// After the last symbol, the coder is not in the state that ends a block.
     #[error("wrong last state")]
+    #[non_exhaustive]
     LastState,
     /// The range coder's model is above 2.
     #[error("reserved model {model}")]
@@ -98,6 +103,7 @@ pub enum Corruption {
     },
     /// The range coder's value lies in the part of the range that no symbol has.
     #[error("value belongs to no symbol")]
+    #[non_exhaustive]
     UnassignedValue,
 }
 

@@ -21,6 +21,7 @@ pub enum Corruption {
     LongNumber,
     /// A field has a value that the format does not allow.
     #[error("{field} out of range: {value}")]
+    #[non_exhaustive]
     OutOfRange {
         /// The name of the field's point.
         field: &'static str,
@@ -28,8 +29,13 @@ pub enum Corruption {
         value: u64,
     },
     /// The header's checksum is wrong.
-    #[error("header checksum mismatch")]
-    HeaderChecksum,
+    #[error("header checksum mismatch: stored {stored}, computed {computed}")]
+    HeaderChecksum {
+        /// The value in the stream.
+        stored: u32,
+        /// The value for the bytes before it.
+        computed: u32,
+    },
     /// A match starts before the first byte that it may refer to.
     #[error("match distance too far: {distance_bytes} with {history_bytes} bytes of history")]
     DistanceTooFar {
@@ -40,6 +46,7 @@ pub enum Corruption {
     },
     /// A shift takes a distance below one.
     #[error("match distance shifted below one")]
+    #[non_exhaustive]
     DistanceBelowOne,
     /// A match names a position that its context does not hold.
     #[error("match index too high: {index} with {count} positions")]
@@ -51,18 +58,23 @@ pub enum Corruption {
     },
     /// Literals or a match run past the stated size.
     #[error("output past the stated size")]
+    #[non_exhaustive]
     PastSize,
     /// A match ends less than 16 bytes before the end of its chunk.
     #[error("match in the end margin")]
+    #[non_exhaustive]
     MatchInMargin,
     /// The stream uses more or fewer literals than it holds.
     #[error("literal count mismatch")]
+    #[non_exhaustive]
     LiteralCount,
     /// Code lengths do not make a complete prefix code.
     #[error("code not complete")]
+    #[non_exhaustive]
     CodeNotComplete,
     /// The bits of a lane do not end in its last byte.
     #[error("lane length mismatch")]
+    #[non_exhaustive]
     LaneLength,
     /// The range coder's code is not zero after the last token.
     #[error("range ends with code {code}, not zero")]
@@ -86,8 +98,13 @@ pub enum Corruption {
         given_crc: u32,
     },
     /// The output's checksum is wrong.
-    #[error("content checksum mismatch")]
-    ContentChecksum,
+    #[error("content checksum mismatch: stored {stored}, computed {computed}")]
+    ContentChecksum {
+        /// The value in the stream.
+        stored: u32,
+        /// The value for the output.
+        computed: u32,
+    },
     /// Bytes follow the stream.
     #[error("trailing bytes: {len_bytes}")]
     TrailingBytes {

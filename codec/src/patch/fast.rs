@@ -39,10 +39,11 @@ pub(super) fn decode(mut input: &[u8], base: &[u8], output: &mut Output) -> Resu
         previous = byte_before(output.written(), 1);
     }
     check_end(&decoder)?;
-    match checksum!("content.checksum", stored_crc, crc32fast::hash(output.written())) {
-        true => Ok(()),
-        false => Err(Corruption::ContentChecksum.into()),
+    let computed = crc32fast::hash(output.written());
+    if !checksum!("content.checksum", stored_crc, computed) {
+        return Err(Corruption::ContentChecksum { stored: stored_crc, computed }.into());
     }
+    Ok(())
 }
 
 fn check_base(input: &mut &[u8], base: &[u8]) -> Result<(), Error> {

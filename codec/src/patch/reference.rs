@@ -65,8 +65,9 @@ pub fn decode(
         return Err(Corruption::RangeEnd { code: range.code }.into());
     }
     let decoded = header::finish(out, stream, range.input.rest)?;
-    if !checksum!("content.checksum", content_crc, crc32fast::hash(&decoded.bytes)) {
-        return Err(Corruption::ContentChecksum.into());
+    let (stored, computed) = (content_crc, crc32fast::hash(&decoded.bytes));
+    if !checksum!("content.checksum", stored, computed) {
+        return Err(Corruption::ContentChecksum { stored, computed }.into());
     }
     Ok(decoded)
 }

@@ -46,6 +46,7 @@ pub enum Corruption {
     },
     /// The state starts below 2^40, or at 255^3 times that or above.
     #[error("first state out of range")]
+    #[non_exhaustive]
     FirstState,
     /// The state that is left at the end spells no last bytes.
     #[error("wrong last state {state}")]

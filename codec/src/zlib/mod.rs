@@ -44,6 +44,7 @@ pub enum Corruption {
     },
     /// The stream needs a preset dictionary, and these decoders have none.
     #[error("preset dictionary required")]
+    #[non_exhaustive]
     PresetDictionary,
     /// The compressed data is corrupt.
     #[error(transparent)]

@@ -89,6 +89,11 @@ fn the_bound_of_rans_stuff_is_under_71_in_100_000_and_14_bytes() {
     }
 }
 
+#[test]
+fn the_bounds_saturate() {
+    assert_eq!([cobs::bound(usize::MAX), rans_stuff::bound(usize::MAX)], [usize::MAX; 2]);
+}
+
 /// Each word is the one that adds most to the state.
 #[test]
 fn the_worst_input_of_rans_stuff_comes_near_its_bound() {

@@ -21,9 +21,10 @@ pub(super) fn decode(stream: &[u8], output: &mut Output) -> Result<(), Error> {
     let size_bytes = header::read(input, MAGIC, output)?;
     let chunk_bits = point!("header.chunk_bits", header::byte(input)?);
     let window_bits = point!("header.window_bits", header::byte(input)?);
-    let crc = crc32fast::hash(&stream[..stream.len() - input.len()]);
-    if !checksum!("header.checksum", u32::from_le_bytes(header::array(input)?), crc) {
-        return Err(Corruption::HeaderChecksum.into());
+    let computed = crc32fast::hash(&stream[..stream.len() - input.len()]);
+    let stored = u32::from_le_bytes(header::array(input)?);
+    if !checksum!("header.checksum", stored, computed) {
+        return Err(Corruption::HeaderChecksum { stored, computed }.into());
     }
     let chunk_bytes = 1 << within("header.chunk_bits", chunk_bits, CHUNK_BITS)?;
     let window_bytes = 1 << within("header.window_bits", window_bits, WINDOW_BITS)?;

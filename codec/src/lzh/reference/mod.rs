@@ -22,8 +22,9 @@ pub fn decode(stream: &[u8], limit_bytes: usize) -> Result<Decoded, crate::Error
     let chunk_bits = point!("header.chunk_bits", input.u8()?);
     let window_bits = point!("header.window_bits", input.u8()?);
     let header_bytes = &stream[..stream.len() - input.rest.len()];
-    if !checksum!("header.checksum", input.u32()?, crc32fast::hash(header_bytes)) {
-        return Err(Corruption::HeaderChecksum.into());
+    let (stored, computed) = (input.u32()?, crc32fast::hash(header_bytes));
+    if !checksum!("header.checksum", stored, computed) {
+        return Err(Corruption::HeaderChecksum { stored, computed }.into());
     }
     let chunk_size = 1 << check_range("header.chunk_bits", chunk_bits.into(), 6..=20)?;
     let window = 1 << check_range("header.window_bits", window_bits.into(), 4..=24)?;
