@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use bitstomp::{Choices, Generated};
 
 use super::{BLOCK, Decoders, FRAME, has_program, program, wrap};
-use crate::lz4::flaw::{BlockFlaw, FrameFlaw};
-use crate::lz4::{ends_in_skippable_frame, stream};
+use crate::lz4::generate::{self, BlockFlaw, FrameFlaw};
+use crate::lz4::leniencies::ends_in_skippable_frame;
 
 type Generator = fn(&mut Choices) -> Generated;
 
@@ -71,13 +71,13 @@ fn assert_decoders_honour(generate: Generator, decoders: &Decoders, violation_co
 
 #[test]
 fn our_decoders_honour_generated_blocks() {
-    assert_decoders_honour(stream::bare_block, &BLOCK, BlockFlaw::INVALID.len());
+    assert_decoders_honour(generate::bare_block, &BLOCK, BlockFlaw::INVALID.len());
 }
 
 #[test]
 fn our_decoders_honour_generated_frames() {
     let violation_count = BlockFlaw::INVALID.len() + FrameFlaw::INVALID.len();
-    assert_decoders_honour(stream::frames, &FRAME, violation_count);
+    assert_decoders_honour(generate::frames, &FRAME, violation_count);
 }
 
 fn assert_program_confirms(generate: Generator, to_file: fn(&[u8]) -> Vec<u8>) {
@@ -93,13 +93,13 @@ fn assert_program_confirms(generate: Generator, to_file: fn(&[u8]) -> Vec<u8>) {
 #[test]
 fn the_program_confirms_generated_blocks() {
     if has_program() {
-        assert_program_confirms(stream::bare_block, wrap);
+        assert_program_confirms(generate::bare_block, wrap);
     }
 }
 
 #[test]
 fn the_program_confirms_generated_frames() {
     if has_program() {
-        assert_program_confirms(stream::frames, <[u8]>::to_vec);
+        assert_program_confirms(generate::frames, <[u8]>::to_vec);
     }
 }

@@ -1,11 +1,16 @@
 //! The two generators. They decide what a stream claims, and put it together.
 
-use bitstomp::{Choices, Generated};
+mod block;
+mod flaw;
+mod frame;
 
-use super::EMPTY_INPUT;
-use super::block::{self, Block};
-use super::flaw::{BlockFlaw, FrameFlaw};
-use super::frame::{self, Piece};
+use bitstomp::{Choices, Generated};
+use block::Block;
+pub(super) use flaw::{BlockFlaw, FrameFlaw};
+pub(super) use frame::LEGACY_MAGIC;
+use frame::Piece;
+
+use super::leniencies::EMPTY_INPUT;
 
 enum Claim {
     Valid,

@@ -2,10 +2,12 @@
 
 use bitstomp::Generated;
 
-use super::{CUT_SKIPPABLE_FRAME, END_OF_BLOCK, TRAILING_BYTES, ZERO_CONTENT_SIZE, ZERO_OFFSET};
+use crate::lz4::leniencies::{
+    CUT_SKIPPABLE_FRAME, END_OF_BLOCK, TRAILING_BYTES, ZERO_CONTENT_SIZE, ZERO_OFFSET,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum BlockFlaw {
+pub(in crate::lz4) enum BlockFlaw {
     OffsetTooFar,
     CutLiteralLength,
     CutLiterals,
@@ -18,7 +20,7 @@ pub(super) enum BlockFlaw {
 }
 
 impl BlockFlaw {
-    pub(super) const INVALID: [Self; 6] = [
+    pub(in crate::lz4) const INVALID: [Self; 6] = [
         Self::OffsetTooFar,
         Self::CutLiteralLength,
         Self::CutLiterals,
@@ -47,7 +49,7 @@ impl BlockFlaw {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum FrameFlaw {
+pub(in crate::lz4) enum FrameFlaw {
     Block(BlockFlaw),
     UnknownMagic,
     UnsupportedVersion,
@@ -68,7 +70,7 @@ pub(super) enum FrameFlaw {
 
 impl FrameFlaw {
     /// Those of the frame itself.
-    pub(super) const INVALID: [Self; 12] = [
+    pub(in crate::lz4) const INVALID: [Self; 12] = [
         Self::UnknownMagic,
         Self::UnsupportedVersion,
         Self::ReservedFlag,

@@ -7,7 +7,7 @@ use super::block::{self, Block};
 use super::flaw::FrameFlaw;
 
 const MAGIC: u32 = 0x184D_2204;
-pub(super) const LEGACY_MAGIC: u32 = 0x184C_2102;
+pub(in crate::lz4) const LEGACY_MAGIC: u32 = 0x184C_2102;
 const SKIPPABLE_MAGIC: u32 = 0x184D_2A50;
 
 /// A stream, or part of one, and its output.
