@@ -17,7 +17,7 @@ const BLOCKS: [&str; 2] =
     ["bitstomp_codec::entropy::reference::blocks", "bitstomp_codec::entropy::fast::blocks"];
 const TABLES: [&str; 2] =
     ["bitstomp_codec::entropy::reference::table", "bitstomp_codec::entropy::fast::table"];
-const EVERYTHING: &str = "bitstomp_codec::entropy";
+const ALL_SHARED: &str = "bitstomp_codec::entropy";
 
 pub(crate) fn huffman() -> Target {
     let by = |name, method: HuffmanMethod| {
@@ -42,7 +42,7 @@ pub(crate) fn fse() -> Target {
         .with_decoder(adapt::buffered("fast-buffer", fse::decode_into))
         .bound(fse::bound)
         .generator(|choices| generate::FSE.generate(choices))
-        .modules(["bitstomp_codec::fse", EVERYTHING]);
+        .modules(["bitstomp_codec::fse", ALL_SHARED]);
     with_split_blocks(target)
 }
 
@@ -53,7 +53,7 @@ pub(crate) fn rans() -> Target {
         .with_decoder(adapt::buffered("fast-buffer", rans::decode_into))
         .bound(rans::bound)
         .generator(|choices| generate::RANS.generate(choices))
-        .modules(["bitstomp_codec::rans", EVERYTHING]);
+        .modules(["bitstomp_codec::rans", ALL_SHARED]);
     with_split_blocks(target)
 }
 

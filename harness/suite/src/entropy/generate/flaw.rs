@@ -31,6 +31,8 @@ impl Flaw {
         [Self::WrongTag, Self::UnsupportedVersion, Self::Checksum, Self::Cut, Self::TrailingBytes];
     pub(super) const OF_BLOCK: [Self; 4] =
         [Self::ReservedBlockKind, Self::BlockLength, Self::ShortBody, Self::LongBody];
+    pub(super) const OF_TABLE: [Self; 4] =
+        [Self::LongNumber, Self::OverfullTable, Self::IncompleteTable, Self::TablePadding];
 
     pub(in crate::entropy) fn name(self) -> &'static str {
         match self {

@@ -8,15 +8,7 @@ use super::{Flaw, Format, Piece};
 
 pub(in crate::entropy) const FORMAT: Format = Format {
     tag: b'F',
-    flaws: &[
-        Flaw::LongNumber,
-        Flaw::OverfullTable,
-        Flaw::IncompleteTable,
-        Flaw::TablePadding,
-        Flaw::TableLog,
-        Flaw::DataPadding,
-        Flaw::LastState,
-    ],
+    flaws: &[&Flaw::OF_TABLE, &[Flaw::TableLog, Flaw::DataPadding, Flaw::LastState]],
     body,
 };
 

@@ -9,15 +9,7 @@ const MAX_BITS: usize = 11;
 
 pub(in crate::entropy) const FORMAT: Format = Format {
     tag: b'H',
-    flaws: &[
-        Flaw::LongNumber,
-        Flaw::OverfullTable,
-        Flaw::IncompleteTable,
-        Flaw::TablePadding,
-        Flaw::CodeLength,
-        Flaw::StreamSize,
-        Flaw::DataPadding,
-    ],
+    flaws: &[&Flaw::OF_TABLE, &[Flaw::CodeLength, Flaw::StreamSize, Flaw::DataPadding]],
     body,
 };
 

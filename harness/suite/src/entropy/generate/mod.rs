@@ -22,8 +22,8 @@ struct Piece {
 
 pub(super) struct Format {
     tag: u8,
-    /// Those that only this format's bodies can have.
-    flaws: &'static [Flaw],
+    /// The groups of flaws that this format's bodies can have.
+    flaws: &'static [&'static [Flaw]],
     /// Writes a body for this many symbols, unless its choices leave no place for the flaw.
     body: fn(&mut Choices, usize, Option<Flaw>) -> Option<Piece>,
 }
@@ -35,7 +35,7 @@ pub(super) use rans::FORMAT as RANS;
 
 impl Format {
     pub(super) fn flaws(&self) -> Vec<Flaw> {
-        [&Flaw::OF_STREAM[..], &Flaw::OF_BLOCK, self.flaws].concat()
+        [&Flaw::OF_STREAM[..], &Flaw::OF_BLOCK, &self.flaws.concat()].concat()
     }
 
     pub(super) fn generate(&self, choices: &mut Choices) -> Generated {

@@ -8,7 +8,7 @@ const WORD: usize = 1 << 16;
 
 pub(in crate::entropy) const FORMAT: Format = Format {
     tag: b'R',
-    flaws: &[Flaw::ReservedModel, Flaw::ZeroRate, Flaw::UnassignedValue, Flaw::LastState],
+    flaws: &[&[Flaw::ReservedModel, Flaw::ZeroRate, Flaw::UnassignedValue, Flaw::LastState]],
     body,
 };
 

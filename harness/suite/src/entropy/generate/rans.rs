@@ -9,15 +9,7 @@ const WORD: usize = 1 << 16;
 
 pub(in crate::entropy) const FORMAT: Format = Format {
     tag: b'A',
-    flaws: &[
-        Flaw::LongNumber,
-        Flaw::OverfullTable,
-        Flaw::IncompleteTable,
-        Flaw::TablePadding,
-        Flaw::TableLog,
-        Flaw::FirstState,
-        Flaw::LastState,
-    ],
+    flaws: &[&Flaw::OF_TABLE, &[Flaw::TableLog, Flaw::FirstState, Flaw::LastState]],
     body,
 };
 

@@ -5,17 +5,11 @@ use bitstomp::Choices;
 use super::Flaw::{self, *};
 use super::lzh_code::Code;
 use super::pieces::{self, Bits, append_copy};
-use super::{Generator, Written};
+use super::{Generator, Origin, Written};
 
 pub(in crate::lz) const LZH: Generator = Generator {
     write,
-    flaws: &[
-        Cut,
-        TrailingBytes,
-        UnknownMagic,
-        UnsupportedVersion,
-        LongNumber,
-        HeaderField,
+    own_flaws: &[
         HeaderChecksum,
         DistanceTooFar,
         PastWindow,
@@ -26,7 +20,7 @@ pub(in crate::lz) const LZH: Generator = Generator {
         OverfullCode,
         SpareLaneByte,
     ],
-    is_public: false,
+    origin: Origin::Ours,
 };
 
 const MARGIN_BYTES: usize = 16;

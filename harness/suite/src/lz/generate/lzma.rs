@@ -5,14 +5,11 @@ use bitstomp::Choices;
 use super::Flaw::{self, *};
 use super::pieces::{self, append_copy, back};
 use super::range::Range;
-use super::{Generator, Written};
+use super::{Generator, Origin, Written};
 
 pub(in crate::lz) const LZMA: Generator = Generator {
     write,
-    flaws: &[
-        Cut,
-        TrailingBytes,
-        HeaderField,
+    own_flaws: &[
         RangeStart,
         RangeEnd,
         DistanceTooFar,
@@ -21,7 +18,7 @@ pub(in crate::lz) const LZMA: Generator = Generator {
         EarlyMarker,
         MissingMarker,
     ],
-    is_public: true,
+    origin: Origin::Public,
 };
 
 const MAX_LEN: usize = 273;

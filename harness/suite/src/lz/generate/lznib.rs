@@ -4,23 +4,12 @@ use bitstomp::Choices;
 
 use super::Flaw::{self, *};
 use super::pieces::{self, Bits, append_copy};
-use super::{Generator, Written};
+use super::{Generator, Origin, Written};
 
 pub(in crate::lz) const LZNIB: Generator = Generator {
     write,
-    flaws: &[
-        Cut,
-        TrailingBytes,
-        UnknownMagic,
-        UnsupportedVersion,
-        LongNumber,
-        HeaderField,
-        DistanceTooFar,
-        PastSize,
-        SpareLiteral,
-        MissingLiteral,
-    ],
-    is_public: false,
+    own_flaws: &[DistanceTooFar, PastSize, SpareLiteral, MissingLiteral],
+    origin: Origin::Ours,
 };
 
 const CLASS_BITS: [u32; 16] = [4, 8, 8, 8, 12, 12, 12, 12, 12, 16, 16, 16, 16, 16, 20, 24];

@@ -26,17 +26,33 @@ struct Written {
     plain: Vec<u8>,
 }
 
+enum Origin {
+    /// The format starts with the header that all of ours share.
+    Ours,
+    /// Other people's decoders read the format.
+    Public,
+}
+
 pub(super) struct Generator {
     /// Leaves a cut and trailing bytes to the caller.
     write: fn(&mut Choices, Option<Flaw>) -> Written,
-    pub flaws: &'static [Flaw],
-    /// Whether other people's decoders read the format.
-    is_public: bool,
+    /// Beyond those of its origin.
+    own_flaws: &'static [Flaw],
+    origin: Origin,
 }
 
 impl Generator {
+    pub(super) fn flaws(&self) -> Vec<Flaw> {
+        use Flaw::*;
+        let of_header: &[Flaw] = match self.origin {
+            Origin::Ours => &[UnknownMagic, UnsupportedVersion, LongNumber, HeaderField],
+            Origin::Public => &[HeaderField],
+        };
+        [&[Cut, TrailingBytes], of_header, self.own_flaws].concat()
+    }
+
     pub(super) fn stream(&self, choices: &mut Choices) -> Generated {
-        let flaw = choices.one_in(4).then(|| choices.pick(self.flaws));
+        let flaw = choices.one_in(4).then(|| choices.pick(&self.flaws()));
         self.stream_with(choices, flaw)
     }
 
@@ -53,9 +69,9 @@ impl Generator {
                 choices.bytes(len_bytes)
             });
         }
-        match flaw {
-            Flaw::TrailingBytes if self.is_public => Generated::disputed(stream, TRAILING_BYTES),
-            Flaw::PastWindow if self.is_public => Generated::disputed(stream, PAST_DICTIONARY),
+        match (&self.origin, flaw) {
+            (Origin::Public, Flaw::TrailingBytes) => Generated::disputed(stream, TRAILING_BYTES),
+            (Origin::Public, Flaw::PastWindow) => Generated::disputed(stream, PAST_DICTIONARY),
             _ => Generated::invalid(stream, flaw.name()),
         }
     }

@@ -5,25 +5,12 @@ use bitstomp::Choices;
 use super::Flaw::{self, *};
 use super::pieces::{self, append_copy, back};
 use super::range::Range;
-use super::{Generator, Written};
+use super::{Generator, Origin, Written};
 
 pub(in crate::lz) const PATCH: Generator = Generator {
     write,
-    flaws: &[
-        Cut,
-        TrailingBytes,
-        UnknownMagic,
-        UnsupportedVersion,
-        LongNumber,
-        HeaderField,
-        WrongBase,
-        ContentChecksum,
-        DistanceTooFar,
-        DistanceBelowOne,
-        PastSize,
-        RangeEnd,
-    ],
-    is_public: false,
+    own_flaws: &[WrongBase, ContentChecksum, DistanceTooFar, DistanceBelowOne, PastSize, RangeEnd],
+    origin: Origin::Ours,
 };
 
 fn write(choices: &mut Choices, flaw: Option<Flaw>) -> Written {

@@ -7,23 +7,10 @@ use bitstomp::Choices;
 use super::Flaw::{self, *};
 use super::pieces::{self, back};
 use super::range::Range;
-use super::{Generator, Written};
+use super::{Generator, Origin, Written};
 
-pub(in crate::lz) const ROLZ: Generator = Generator {
-    write,
-    flaws: &[
-        Cut,
-        TrailingBytes,
-        UnknownMagic,
-        UnsupportedVersion,
-        LongNumber,
-        HeaderField,
-        IndexTooHigh,
-        PastSize,
-        RangeEnd,
-    ],
-    is_public: false,
-};
+pub(in crate::lz) const ROLZ: Generator =
+    Generator { write, own_flaws: &[IndexTooHigh, PastSize, RangeEnd], origin: Origin::Ours };
 
 fn write(choices: &mut Choices, flaw: Option<Flaw>) -> Written {
     let context_bits = if choices.feature("two-byte-context") { choices.edgy(9..=12) } else { 8 };

@@ -45,7 +45,7 @@ fn assert_decoders_honour(format: &Format) {
         large += usize::from(result.is_ok_and(|plain| plain.len() > 8192));
     }
     assert!(small > 1000 && (10..300).contains(&large), "{small} small, {large} large");
-    for &flaw in format.generator.flaws {
+    for flaw in format.generator.flaws() {
         for seed in 0..150 {
             let message =
                 format.agreed(generate(seed, Some(flaw)).stream()).err().unwrap_or_default();
