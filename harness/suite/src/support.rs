@@ -64,3 +64,10 @@ pub(crate) fn samples() -> Vec<Vec<u8>> {
     let files = sets.iter().flat_map(|set| entries(set)).map(|path| fs::read(path).unwrap());
     [Vec::new(), include_bytes!("support.rs").repeat(50)].into_iter().chain(files).collect()
 }
+
+/// The four files of "LZ-Bytewise conclusions", or none if the corpora are missing.
+pub(crate) fn ratio_samples() -> Vec<Vec<u8>> {
+    let Some(folder) = shared("corpora") else { return Vec::new() };
+    let names = ["calgary/paper1", "calgary/geo", "calgary/book1", "canterbury/kennedy.xls"];
+    names.map(|name| fs::read(folder.join(name)).unwrap()).into()
+}

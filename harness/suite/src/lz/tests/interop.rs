@@ -9,7 +9,7 @@ use bitstomp_codec::lzma::{self, Options};
 
 use super::LZMA;
 use crate::lz::leniencies::{has_unusual_dictionary, has_wide_literal_context};
-use crate::support::{assert_accepts, entries, has_program, pipe, shared};
+use crate::support::{assert_accepts, entries, has_program, pipe, samples, shared};
 
 const TEXT: &[u8] = include_bytes!("../generate/lzma.rs");
 
@@ -37,9 +37,7 @@ fn the_corpora_go_both_ways() {
     if !has_xz() {
         return;
     }
-    let sets = shared("corpora").map_or(Vec::new(), |folder| entries(&folder));
-    let files = sets.iter().flat_map(|set| entries(set)).map(|path| fs::read(path).unwrap());
-    for plain in [Vec::new(), TEXT.repeat(30)].into_iter().chain(files) {
+    for plain in samples() {
         let marked =
             Options::new().dictionary(1 << 16).end_marker(true).encode(&plain, Level::Fast);
         for stream in [lzma::encode(&plain, Level::Default), marked] {

@@ -4,15 +4,7 @@ use bitstomp_codec::{Level, lzh, lzma, lznib};
 
 use super::interop::{has_xz, xz};
 use super::{Format, LZH, LZMA, LZNIB};
-use crate::support::shared;
-
-/// None, if the corpora are missing.
-fn files() -> impl Iterator<Item = Vec<u8>> {
-    let names = ["calgary/paper1", "calgary/geo", "calgary/book1", "canterbury/kennedy.xls"];
-    let paths =
-        shared("corpora").into_iter().flat_map(move |folder| names.map(|name| folder.join(name)));
-    paths.map(|path| std::fs::read(path).unwrap())
-}
+use crate::support::ratio_samples;
 
 fn best_len(format: &Format, encode: fn(&[u8], Level) -> Vec<u8>, plain: &[u8]) -> usize {
     let stream = encode(plain, Level::Best);
@@ -22,19 +14,21 @@ fn best_len(format: &Format, encode: fn(&[u8], Level) -> Vec<u8>, plain: &[u8]) 
 
 #[test]
 fn lznib_is_no_larger_than_the_essay_s() {
-    let total_bytes: usize = files().map(|plain| best_len(&LZNIB, lznib::encode, &plain)).sum();
+    let total_bytes: usize =
+        ratio_samples().iter().map(|plain| best_len(&LZNIB, lznib::encode, plain)).sum();
     assert!(total_bytes <= 627_621, "{total_bytes} bytes");
 }
 
 #[test]
 fn lzh_is_no_larger_than_the_essay_s() {
-    let total_bytes: usize = files().map(|plain| best_len(&LZH, lzh::encode, &plain)).sum();
+    let total_bytes: usize =
+        ratio_samples().iter().map(|plain| best_len(&LZH, lzh::encode, plain)).sum();
     assert!(total_bytes <= 442_924, "{total_bytes} bytes");
 }
 
 #[test]
 fn lzma_is_within_2_percent_of_xz_on_each_file() {
-    for plain in files().filter(|_| has_xz()) {
+    for plain in ratio_samples().into_iter().filter(|_| has_xz()) {
         let (ours, theirs) =
             (best_len(&LZMA, lzma::encode, &plain), xz("-6", &plain).unwrap().len());
         assert!(ours * 100 <= theirs * 102, "{ours} against {theirs} bytes");

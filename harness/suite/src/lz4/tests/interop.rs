@@ -1,13 +1,11 @@
 //! Real files: public vectors, and corpora through the `lz4` program.
 
-use std::fs;
-
 use bitstomp_codec::Level;
 use bitstomp_codec::lz4::frame::{BlockSize, Options};
 use bitstomp_codec::lz4::{block, frame};
 
 use super::{FRAME, has_program, program, wrap};
-use crate::support::{assert_accepts, samples, shared};
+use crate::support::{assert_accepts, ratio_samples, samples, shared};
 
 #[test]
 fn public_vectors_decode() {
@@ -56,13 +54,7 @@ fn we_decode_the_program_s_streams() {
 
 #[test]
 fn the_best_level_keeps_its_ratio() {
-    let Some(corpora) = shared("corpora") else {
-        return;
-    };
     let total_bytes: usize =
-        ["calgary/paper1", "calgary/geo", "calgary/book1", "canterbury/kennedy.xls"]
-            .map(|name| block::encode(&fs::read(corpora.join(name)).unwrap(), Level::Best).len())
-            .iter()
-            .sum();
+        ratio_samples().iter().map(|plain| block::encode(plain, Level::Best).len()).sum();
     assert!(total_bytes <= 796_207, "{total_bytes} bytes");
 }
