@@ -5,9 +5,9 @@
 //!
 //! # Limits
 //!
-//! No stream makes a decoder panic. But a few bytes can stand for terabytes, and a failed allocation
-//! aborts the process, so give `decode` a `limit_bytes` that memory can hold unless the stream is
-//! trusted. `decode_into` is bounded by the caller's buffer.
+//! No stream makes a decoder panic. But a few bytes can stand for terabytes, and a failed
+//! allocation aborts the process, so give `decode` a `limit_bytes` that memory can hold unless the
+//! stream is trusted. `decode_into` is bounded by the caller's buffer.
 //!
 //! An encoder takes input of any length, and writes the same bytes on every machine. A later
 //! release may write other bytes for the same input.

@@ -86,8 +86,8 @@ impl Inflater {
     /// stream is truncated. Finishing takes no room once all output is written.
     ///
     /// # Errors
-    /// Only [`Error::Corrupt`]. It comes after all the output that precedes the
-    /// corruption, and repeats until [`reset`](Self::reset).
+    /// Only [`Error::Corrupt`]. It comes after all the output that precedes the corruption, and
+    /// repeats until [`reset`](Self::reset).
     pub fn step(&mut self, input: &[u8], out: &mut [u8]) -> Result<Progress, Error<Corruption>> {
         let (mut consumed_bytes, mut written_bytes) = (0, self.deliver(out));
         while self.is_drained() {

@@ -10,7 +10,7 @@ pub enum HuffmanMethod {
     LeftJustified,
     /// One table look-up for each symbol, one stream after another.
     SingleTable,
-    /// All four streams at once, up to three symbols to a look-up. The public decoders use this one.
+    /// All four streams at once, up to three symbols to a look-up. `huffman::decode` uses it.
     Interleaved,
 }
 
