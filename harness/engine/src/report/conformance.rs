@@ -51,7 +51,7 @@ impl Conformance {
 }
 
 impl VectorReport {
-    pub(super) fn has_failed(&self) -> bool {
+    pub(crate) fn has_failed(&self) -> bool {
         self.results.iter().any(|result| matches!(result, VectorResult::Fail { .. }))
     }
 }

@@ -62,19 +62,11 @@ fn table(titles: &[&str], rows: impl Iterator<Item = (String, Vec<String>)>) -> 
 }
 
 fn overview(report: &Report) -> Option<String> {
-    let row = |target: &TargetReport| {
-        let counts = [
-            target.points.len(),
-            target.reached_count(),
-            target.munged_count(),
-            target.findings.len(),
-        ];
-        let cells = [grouped(target.cases)].into_iter().chain(counts.map(grouped));
-        (target.name.clone(), cells.collect())
-    };
-    let mut fuzzed = report.targets.iter().filter(|target| target.conformance.is_none()).peekable();
-    fuzzed.peek()?;
-    Some(table(&["target", "cases", "points", "reached", "munged", "findings"], fuzzed.map(row)))
+    let row =
+        |target: &TargetReport| (target.name.clone(), target.overview().map(grouped).to_vec());
+    report.fuzzed_targets().next()?;
+    let titles = [&["target"][..], &TargetReport::OVERVIEW_TITLES].concat();
+    Some(table(&titles, report.fuzzed_targets().map(row)))
 }
 
 fn conformance(target: &TargetReport, results: &Conformance) -> Vec<String> {

@@ -10,6 +10,7 @@ use crate::plan::Plan;
 use crate::sizes::SizeRow;
 use crate::status::Status;
 use crate::tester::PointCounts;
+use crate::text::counted;
 
 pub(crate) const SCHEMA: u32 = 1;
 
@@ -124,6 +125,11 @@ impl Report {
         })
     }
 
+    /// Those that `run` tested, and not `conform`.
+    pub(super) fn fuzzed_targets(&self) -> impl Iterator<Item = &TargetReport> {
+        self.targets.iter().filter(|target| target.conformance.is_none())
+    }
+
     /// The files of every finding, allowed or not.
     pub(crate) fn saved_names(&self) -> impl Iterator<Item = &str> {
         let findings =
@@ -142,7 +148,6 @@ impl Report {
 
     /// A few words, such as "2 findings in 81234 cases".
     pub(crate) fn verdict(&self) -> String {
-        use crate::text::counted;
         let cases = counted(self.cases(), "case");
         let verdict = match self.findings().count() {
             0 if self.cases() == 0 => "nothing was tested".to_owned(),
@@ -155,6 +160,16 @@ impl Report {
 }
 
 impl TargetReport {
+    pub(super) const OVERVIEW_TITLES: [&str; 5] =
+        ["cases", "points", "reached", "munged", "findings"];
+
+    pub(super) fn overview(&self) -> [u64; 5] {
+        let counts =
+            [self.points.len(), self.reached_count(), self.munged_count(), self.findings.len()];
+        let [points, reached, munged, findings] = counts.map(|count| count as u64);
+        [self.cases, points, reached, munged, findings]
+    }
+
     pub(crate) fn reached_count(&self) -> usize {
         self.points.iter().filter(|point| point.counts.hits > 0).count()
     }

@@ -158,23 +158,13 @@ fn print_report(report: &Report, folder: &Path) {
         .filter_map(|target| target.conformance.as_ref())
         .for_each(print_conformance);
     report.findings().for_each(|(target, finding)| print_finding(target, finding, folder));
-    let mut table = Table::new([("target", Align::Left)].into_iter().chain(
-        ["cases", "points", "reached", "munged", "findings"].map(|title| (title, Align::Right)),
-    ));
-    for target in report.targets.iter().filter(|target| target.conformance.is_none()) {
-        let counts = [
-            target.points.len(),
-            target.reached_count(),
-            target.munged_count(),
-            target.findings.len(),
-        ];
-        table.row(
-            [target.name.clone(), target.cases.to_string()]
-                .into_iter()
-                .chain(counts.map(|count| count.to_string())),
-        );
-    }
-    if report.targets.iter().any(|target| target.conformance.is_none()) {
+    if report.fuzzed_targets().next().is_some() {
+        let titles = TargetReport::OVERVIEW_TITLES.map(|title| (title, Align::Right));
+        let mut table = Table::new([("target", Align::Left)].into_iter().chain(titles));
+        for target in report.fuzzed_targets() {
+            let counts = target.overview().map(|count| count.to_string());
+            table.row([target.name.clone()].into_iter().chain(counts));
+        }
         say!("\n{table}");
     }
     say!();
@@ -192,7 +182,7 @@ fn print_report(report: &Report, folder: &Path) {
 fn print_notes(target: &TargetReport) {
     let note =
         |text: &str| say!("{NOTE}note{NOTE:#} {}: {}", printable(&target.name), printable(text));
-    target.notes.iter().for_each(|text| note(text));
+    target.remarks().iter().for_each(|text| note(text));
     let unreached: Vec<_> = target.points.iter().filter(|point| point.counts.hits == 0).collect();
     if target.reached_count() > 0 {
         for point in unreached.iter().take(MAX_LISTED_POINTS) {
@@ -204,27 +194,6 @@ fn print_notes(target: &TargetReport) {
                 unreached.len() - MAX_LISTED_POINTS
             ));
         }
-    }
-    for leniency in target.leniencies.iter().filter(|leniency| leniency.uses > 0) {
-        note(&format!(
-            "leniency `{}` was used {}: {}",
-            leniency.name,
-            counted(leniency.uses, "time"),
-            leniency.reason
-        ));
-    }
-    for finding in &target.allowed {
-        note(&format!(
-            "allowed {} ({}): {}",
-            finding.signature,
-            counted(finding.count, "time"),
-            finding.reason.as_deref().unwrap_or_default()
-        ));
-    }
-    for signature in &target.stale_allowances {
-        note(&format!(
-            "stale allowance: {signature} did not occur; remove it if the fault is fixed"
-        ));
     }
 }
 
@@ -242,17 +211,7 @@ fn print_conformance(conformance: &Conformance) {
         });
         table.row([vector.name.clone()].into_iter().chain(cells));
     }
-    let failures = |column| {
-        conformance
-            .vectors
-            .iter()
-            .filter(|vector| matches!(vector.results.get(column), Some(VectorResult::Fail { .. })))
-            .count()
-    };
-    table.row(
-        ["failed".to_owned()]
-            .into_iter()
-            .chain((0..conformance.decoders.len()).map(|column| failures(column).to_string())),
-    );
+    let failures = conformance.scores().map(|(_, score)| score.failed.to_string());
+    table.row(["failed".to_owned()].into_iter().chain(failures));
     say!("\n{table}");
 }

@@ -39,5 +39,5 @@ fn a_size_snapshot_of_version_1() {
 #[test]
 fn allowances_of_version_1() {
     let run = format!("run abort --cases 400 --allow {}", stored("allowed-1.txt"));
-    Sandbox::new().call(&run).exits(0).says("allowed abort:fast");
+    Sandbox::new().call(&run).exits(0).says("allowed `abort:fast`");
 }

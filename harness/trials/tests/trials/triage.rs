@@ -41,7 +41,7 @@ fn an_allowance_hides_only_its_own_finding_and_is_reported_once_stale() {
 
     let lines = [&first, &second, "hang:fast"].map(|known| format!("two-panics {known} known\r\n"));
     sandbox.write("corpus/allowed.txt", format!("\u{feff}{}", lines.concat()));
-    sandbox.call(&format!("run {TWO_PANICS}")).exits(0).says("stale allowance: hang:fast");
+    sandbox.call(&format!("run {TWO_PANICS}")).exits(0).says("stale allowance: `hang:fast`");
     assert_eq!(list(&sandbox.report()["stale_allowances"]), ["hang:fast"]);
 }
 

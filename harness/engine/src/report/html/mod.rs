@@ -18,8 +18,7 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 const MAX_OPEN_TARGETS: usize = 2;
 
 pub(super) fn render(report: &Report) -> String {
-    let fuzzed: Vec<_> =
-        report.targets.iter().filter(|target| target.conformance.is_none()).collect();
+    let fuzzed: Vec<_> = report.fuzzed_targets().collect();
     let page = html! {
         (DOCTYPE)
         html lang="en" {
