@@ -15,7 +15,8 @@
 //! ```
 //!
 //! In an ordinary build each macro is its bare expression, and this crate is `no_std` with no
-//! dependency. Linking the `bitstomp` crate, usually as a dev-dependency, turns the points on.
+//! dependency. Linking the `bitstomp` crate, usually as a dev-dependency, turns the points on. It
+//! does so through the feature `on`, which a decoder never needs to name.
 
 #![no_std]
 
@@ -64,7 +65,8 @@ macro_rules! checksum {
 ///
 /// One line in the reader's lowest function is enough: a field starts at the first position given
 /// since the point before it. With it, `explain` gives offsets at once for a stream of any size.
-/// Ordinary builds evaluate neither argument.
+/// Ordinary builds evaluate neither argument. Give none for the reads of an arithmetic or ANS
+/// decoder, whose symbols have no place of their own.
 #[macro_export]
 macro_rules! position {
     ($bytes:expr, $bit_offset:expr $(,)?) => {

@@ -54,3 +54,16 @@ fn a_crash_keeps_the_fields_before_it() {
     ran.exits(1).says("failed after crc at bit 88 (byte 11): it aborted");
     assert_eq!(rows(&ran)[3], "56 chunk.len 0");
 }
+
+#[test]
+fn narrow_fields_are_placed_in_either_bit_order_and_direction() {
+    for (target, first, second) in
+        [("low-first", 32, 35), ("high-first", 32, 35), ("backwards", 117, 104)]
+    {
+        let sandbox = Sandbox::new();
+        sandbox.write("plain", "abc");
+        sandbox.call(&format!("encode {target} plain stream")).exits(0);
+        let ran = sandbox.call(&format!("explain {target} stream"));
+        assert_eq!(rows(&ran)[1..3], [format!("{first} first 5"), format!("{second} second 4321")]);
+    }
+}

@@ -1,17 +1,14 @@
 //! A stream, field by field.
 
+mod places;
+
 use serde::{Deserialize, Serialize};
 
-use crate::field::{BitOrder, BitPosition, Field};
 use crate::run::{Failure, Outcome, Run};
 use crate::target::DecoderId;
 use crate::tester::Tester;
 use crate::trace::{Hit, Interest, Keep, Probe};
 
-/// Without hints each offset takes a search over the whole stream, so the total is bounded.
-const MAX_PROBED_BYTES: u64 = 200 << 20;
-/// Where decoding stopped matters most, so these are searched for first.
-const LAST_FIELDS: usize = 8;
 /// A failing decoder that makes this many hits more than its stream has bits is taken to loop.
 const ENDLESS_HITS: u64 = 256;
 
@@ -63,7 +60,8 @@ pub(crate) fn explain(tester: &mut Tester, stream: &[u8]) -> Explanation {
             computed: mismatch.map(|mismatch| mismatch.computed),
         }
     };
-    let rows = hits.iter().zip(offsets(tester, decoder, stream, hits)).map(row).collect();
+    let offsets = places::bit_offsets(tester, decoder, stream, hits);
+    let rows = hits.iter().zip(offsets).map(row).collect();
     let ending = match run.outcome {
         Outcome::Accepted(decoded) => Ending::Accepted {
             output_bytes: decoded.bytes.len(),
@@ -103,43 +101,4 @@ fn trace_up_to_death(tester: &mut Tester, id: DecoderId, stream: &[u8]) -> Run {
     // A hang may read without end.
     tester.notes.max_hits = Some(hit_count.min(ENDLESS_HITS + 8 * stream.len() as u64));
     Run { trace: tester.prober(id).run(stream, &probe).trace, ..run }
-}
-
-fn offsets(
-    tester: &mut Tester,
-    decoder: DecoderId,
-    stream: &[u8],
-    hits: &[Hit],
-) -> Vec<Option<u64>> {
-    let tail = hits.len().saturating_sub(LAST_FIELDS);
-    let mut found: Vec<(usize, Vec<BitPosition>)> = Vec::new();
-    for index in
-        (tail..hits.len()).rev().chain(0..tail).filter(|&index| hits[index].hinted_bit.is_none())
-    {
-        if tester.notes.probed_bytes > MAX_PROBED_BYTES {
-            break;
-        }
-        found.push((
-            index,
-            Field::locate(&mut tester.prober(decoder), stream, hits[index]).positions(),
-        ));
-    }
-    tester.executor.stand_down();
-    let starts =
-        |order: BitOrder| found.iter().map(move |(_, positions)| order.start_of_stretch(positions));
-    // In the right order, fields are whole stretches, and each starts after the one before.
-    let fit = |order: BitOrder| {
-        starts(order).flatten().count()
-            + starts(order).zip(starts(order).skip(1)).filter(|(a, b)| a < b).count()
-    };
-    let order = if fit(BitOrder::HighFirst) > fit(BitOrder::LowFirst) {
-        BitOrder::HighFirst
-    } else {
-        BitOrder::LowFirst
-    };
-    let mut offsets: Vec<Option<u64>> = hits.iter().map(|hit| hit.hinted_bit).collect();
-    for (index, positions) in &found {
-        offsets[*index] = positions.iter().map(|position| position.offset(order) as u64).min();
-    }
-    offsets
 }
