@@ -41,11 +41,20 @@ impl SizeRow {
         }
     }
 
+    pub(crate) fn is_of(&self, encoder: &str, sample: &str) -> bool {
+        self.encoder == encoder && sample_key(&self.sample) == sample_key(sample)
+    }
+
     /// As a share of the baseline.
     pub(crate) fn growth(&self) -> Option<f64> {
         self.baseline_bytes
             .map(|baseline| (self.stream_bytes as f64 - baseline as f64) / baseline.max(1) as f64)
     }
+}
+
+/// Equal for `in/a`, `./in/a` and `in//a`.
+pub(crate) fn sample_key(name: &str) -> &Path {
+    Path::new(name).strip_prefix(".").unwrap_or(name.as_ref())
 }
 
 /// A row for each encoder that takes the sample, or the first encoder's failure.
@@ -106,7 +115,7 @@ impl Snapshot {
                 return Err((
                     number,
                     format!(
-                        "this snapshot has version {version}, and this bitstomp reads version {VERSION}"
+                        "this snapshot has version {version}, and this bitstomp reads version {VERSION}; upgrade it"
                     ),
                 ));
             }
@@ -136,9 +145,7 @@ impl Snapshot {
     }
 
     pub(crate) fn stream_bytes(&self, target: &str, encoder: &str, sample: &str) -> Option<u64> {
-        self.rows_of(target)
-            .find(|row| row.encoder == encoder && row.sample == sample)
-            .map(|row| row.stream_bytes)
+        self.rows_of(target).find(|row| row.is_of(encoder, sample)).map(|row| row.stream_bytes)
     }
 
     /// Replaces a target's rows for the samples that `is_measured` picks.

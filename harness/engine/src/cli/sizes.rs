@@ -1,22 +1,22 @@
 //! `sizes`.
 
-use std::collections::HashSet;
-use std::path::PathBuf;
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
 
 use super::args::SizesArgs;
 use super::program::{Program, project_file};
 use super::replay::show;
 use super::workshop::Workshop;
-use crate::error::Result;
+use crate::error::{Result, usage};
 use crate::files;
 use crate::job::{Job, Reply, Task, mismatched};
 use crate::judge::SIZE_TOLERANCE;
 use crate::report::{Align, Table, say};
 use crate::samples::{Inputs, Sample, size_samples};
-use crate::sizes::{SizeRow, Snapshot};
+use crate::sizes::{SizeRow, Snapshot, sample_key};
 use crate::status::Status;
 use crate::target::TargetId;
-use crate::text::{counted, printable};
+use crate::text::{command_line, counted, printable};
 
 /// Each target's name, with its rows.
 type Measured<'a> = Vec<(&'a str, Vec<SizeRow>)>;
@@ -34,68 +34,93 @@ pub(super) fn sizes(program: &Program, args: &SizesArgs) -> Result<Status> {
         if may_be_missing && !path.exists() { Snapshot::default() } else { Snapshot::read(&path)? };
     let samples =
         if args.input.is_empty() { size_samples() } else { Inputs::list(&args.input, &[])?.plain };
+    let keys = distinct_keys(&samples)?;
+    let is_measured = |sample: &str| keys.contains_key(sample_key(sample));
     let Some(measured) = measure(&workshop, &targets, &samples, &snapshot)? else {
         return Ok(Status::Findings);
     };
+    let row_count = measured.iter().map(|(_, rows)| rows.len()).sum::<usize>();
+    if row_count == 0 {
+        let cause = match samples.is_empty() {
+            true => "--input names no file",
+            false => "no encoder took a sample; a target gets one with `.encoder(name, function)`",
+        };
+        say!("nothing was measured: {cause}");
+        return Ok(Status::NothingTested);
+    }
     let tolerance = args.tolerance.unwrap_or(SIZE_TOLERANCE);
-    let is_too_large = |row: &SizeRow| row.growth().is_some_and(|growth| growth > tolerance);
-    print_table(&measured, is_too_large);
-
-    let names: HashSet<String> = samples.iter().map(Sample::to_string).collect();
-    let rows = || measured.iter().flat_map(|(_, rows)| rows);
-    let shown_path = printable(&path.to_string_lossy());
-    let update = format!("{} sizes --update", shell_words::join(&workshop.replay_command.program));
-    if args.update && rows().next().is_some() {
-        measured.iter().for_each(|(target, rows)| {
-            snapshot.replace(target, rows, |sample| names.contains(sample))
-        });
+    print_table(&measured, tolerance);
+    if args.update {
+        measured.iter().for_each(|(target, rows)| snapshot.replace(target, rows, is_measured));
         files::write(&path, snapshot.to_text().as_bytes())?;
-        say!("wrote {} to {shown_path}", counted(rows().count(), "size"));
+        say!("wrote {} to {}", counted(row_count, "size"), printable(&path.to_string_lossy()));
         return Ok(Status::Clean);
     }
     for (target, rows) in &measured {
         let is_gone = |old: &&SizeRow| {
-            names.contains(&old.sample)
-                && rows.iter().all(|row| (&row.encoder, &row.sample) != (&old.encoder, &old.sample))
+            is_measured(&old.sample) && !rows.iter().any(|row| row.is_of(&old.encoder, &old.sample))
         };
-        for old in snapshot.rows_of(target).filter(is_gone) {
+        for SizeRow { encoder, sample, .. } in snapshot.rows_of(target).filter(is_gone) {
             say!(
                 "{}",
-                printable(&format!(
-                    "note {target}: `{}` no longer encodes {}",
-                    old.encoder, old.sample
-                ))
+                printable(&format!("note {target}: `{encoder}` no longer encodes {sample}"))
             );
         }
     }
-    let percent = tolerance * 100.0;
-    Ok(
-        match (
-            rows().filter(|row| row.baseline_bytes.is_some()).count(),
-            rows().filter(|row| is_too_large(row)).count(),
-        ) {
-            (0, _) => {
-                say!(
-                    "nothing was compared: {shown_path} has none of these sizes. To record them: {update}"
-                );
-                Status::NothingTested
-            }
-            (compared, 0) => {
-                say!(
-                    "clean: none of {} grew more than {percent}% over {shown_path}",
-                    counted(compared, "size")
-                );
-                Status::Clean
-            }
-            (_, grown) => {
-                say!(
-                    "{} grew more than {percent}% over {shown_path}. If that is meant: {update}",
-                    counted(grown, "size")
-                );
-                Status::Findings
-            }
-        },
+    Ok(print_verdict(&measured, tolerance, &path, &update_command(program, args)))
+}
+
+/// A snapshot holds names as text, in which two that are not UTF-8 may come out the same.
+fn distinct_keys(samples: &[Sample]) -> Result<HashMap<PathBuf, &Sample>> {
+    let mut keys = HashMap::new();
+    for sample in samples {
+        let name = sample.to_string();
+        let earlier = keys.insert(sample_key(&name).to_owned(), sample);
+        if name.contains(char::REPLACEMENT_CHARACTER)
+            && earlier.is_some_and(|other| other != sample)
+        {
+            return Err(usage!(
+                "two files have names that are not UTF-8, and both read as {name}; rename one"
+            ));
+        }
+    }
+    Ok(keys)
+}
+
+/// Records what this command measured, in the snapshot that it read.
+fn update_command(program: &Program, args: &SizesArgs) -> String {
+    let inputs = args.input.iter().map(|path| ("--input", path));
+    let options = inputs
+        .chain(args.baseline.iter().map(|path| ("--baseline", path)))
+        .flat_map(|(option, path)| [option.to_owned(), path.to_string_lossy().into_owned()]);
+    let words = program.invocation().into_iter().chain(["sizes".to_owned()]);
+    command_line(
+        words.chain(args.targets.iter().cloned()).chain(["--update".to_owned()]).chain(options),
     )
+}
+
+fn print_verdict(measured: &Measured, tolerance: f64, snapshot: &Path, update: &str) -> Status {
+    let rows = || measured.iter().flat_map(|(_, rows)| rows);
+    let compared = rows().filter(|row| row.baseline_bytes.is_some()).count();
+    let grown = rows().filter(|row| has_grown(row, tolerance)).count();
+    // As an `f64`, 7% would come back as 7.000000000000001%.
+    let percent = (tolerance * 100.0) as f32;
+    let path = printable(&snapshot.to_string_lossy());
+    if compared == 0 {
+        say!("nothing was compared: {path} has none of these sizes. To record them: {update}");
+        Status::NothingTested
+    } else if grown == 0 {
+        say!("clean: none of {} grew more than {percent}% over {path}", counted(compared, "size"));
+        Status::Clean
+    } else {
+        let grown = counted(grown, "size");
+        say!("{grown} grew more than {percent}% over {path}. If that is meant: {update}");
+        Status::Findings
+    }
+}
+
+fn has_grown(row: &SizeRow, tolerance: f64) -> bool {
+    row.growth().is_some_and(|growth| growth > tolerance)
 }
 
 /// Gives nothing, after showing why, if an encoder failed.
@@ -134,7 +159,7 @@ fn measure<'a>(
     Ok(failures.is_empty().then_some(measured))
 }
 
-fn print_table(measured: &Measured, is_too_large: impl Fn(&SizeRow) -> bool) {
+fn print_table(measured: &Measured, tolerance: f64) {
     let names = ["target", "encoder", "sample"].map(|title| (title, Align::Left));
     let numbers = ["plain", "baseline", "now", "change"].map(|title| (title, Align::Right));
     let mut table = Table::new(names.into_iter().chain(numbers).chain([("", Align::Left)]));
@@ -149,7 +174,7 @@ fn print_table(measured: &Measured, is_too_large: impl Fn(&SizeRow) -> bool) {
             row.baseline_bytes.map_or("-".into(), |bytes| bytes.to_string()),
             row.stream_bytes.to_string(),
             row.growth().map_or("new".into(), |growth| format!("{:+.2}%", growth * 100.0)),
-            if is_too_large(row) { "GREW" } else { "" }.into(),
+            if has_grown(row, tolerance) { "GREW" } else { "" }.into(),
         ]);
     }
     say!("{table}\n");

@@ -9,7 +9,7 @@ fn with_lost_ratio(sandbox: &Sandbox, arguments: &str) -> Ran {
 #[test]
 fn sizes_fails_past_the_tolerance() {
     let sandbox = Sandbox::new();
-    sandbox.call("sizes ratio").exits(3).says("sizes --update");
+    sandbox.call("sizes ratio").exits(3).says("sizes ratio --update");
     sandbox.call("sizes ratio --update").exits(0);
     sandbox.call("sizes ratio --tolerance 0%").exits(0).says("+0.00%");
     let snapshot = sandbox.read("reports/sizes.snap");
@@ -28,4 +28,31 @@ fn run_checks_the_snapshot_too() {
     with_lost_ratio(&sandbox, run).exits(1).says("[oracle: size]");
     with_lost_ratio(&sandbox, "replay reports/out").exits(1);
     sandbox.call("replay reports/out").exits(0);
+}
+
+#[test]
+fn the_suggested_update_records_what_was_measured_where_it_was_looked_for() {
+    let sandbox = Sandbox::new();
+    sandbox.write("my files/a", [7; 500]);
+    sandbox.write("my.snap", "# bitstomp sizes 1\n");
+    let ran = sandbox.call("sizes ratio --input 'my files' --baseline my.snap");
+    let (_, update) = ran.exits(3).text.split_once("To record them: ").unwrap();
+    sandbox.paste(update).exits(0).says("wrote 1 size to my.snap");
+    sandbox
+        .call("sizes ratio --input './my files/' --baseline my.snap --tolerance 7%")
+        .exits(0)
+        .says("none of 1 size grew more than 7% ");
+}
+
+#[test]
+fn sizes_says_why_it_cannot_measure() {
+    use std::os::unix::ffi::OsStrExt;
+    let sandbox = Sandbox::new();
+    sandbox.write("in/.hidden", "");
+    sandbox.call("sizes ratio --input in --update").exits(3).says("names no file");
+    for name in [b"in/caf\xe8", b"in/caf\xe9"] {
+        std::fs::write(sandbox.path(std::ffi::OsStr::from_bytes(name)), name).unwrap();
+    }
+    sandbox.call("sizes ratio --input in --update").exits(2).says("rename one");
+    assert!(!sandbox.path("reports").exists());
 }
