@@ -13,7 +13,7 @@ impl Digest {
         Self(sha2::Sha256::digest(bytes).into())
     }
 
-    /// Finds the hash in a bare hash file, or in the output of `sha256sum` and its kin.
+    /// Finds the hash in a line that `sha256sum` or its kin wrote, or that holds nothing else.
     pub(crate) fn find_in(text: &str) -> Option<Self> {
         let mut bytes = [0; 32];
         text.split(|c: char| !c.is_ascii_alphanumeric())

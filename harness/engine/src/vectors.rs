@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::case::Expect;
 use crate::digest::Digest;
-use crate::error::{Result, usage};
+use crate::error::{Result, file_error, usage};
 use crate::files;
 use crate::plan::expectation;
 use crate::run::Executor;
@@ -34,6 +34,16 @@ pub(crate) struct Vector {
 impl Vector {
     pub(crate) fn under(self, folder: &Path) -> Self {
         Self { name: folder.join(&self.name).to_string_lossy().into_owned(), ..self }
+    }
+
+    /// As after `sha256sum a.gz >a.gz.sha256`. Only a format that changes nothing is right to.
+    pub(crate) fn expects_its_own_hash(&self) -> bool {
+        let (Origin::Sample(sample), Expect::PlainDigest { digest, .. }) =
+            (&self.origin, &self.expect)
+        else {
+            return false;
+        };
+        sample.load().is_ok_and(|stream| Digest::of(&stream) == *digest)
     }
 }
 
@@ -89,14 +99,12 @@ pub(crate) fn generate(
     Ok(())
 }
 
-fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
-    path.with_added_extension(suffix)
-}
-
 /// The files that may say what a stream decodes to, hash first.
 fn companions(stream: &Path) -> impl Iterator<Item = PathBuf> {
-    let suffixed =
-        [HASH_SUFFIX].into_iter().chain(PLAIN_SUFFIXES).map(|suffix| with_suffix(stream, suffix));
+    let suffixed = [HASH_SUFFIX]
+        .into_iter()
+        .chain(PLAIN_SUFFIXES)
+        .map(|suffix| stream.with_added_extension(suffix));
     suffixed.chain(
         (stream.extension().is_some() && !is_companion(stream)).then(|| stream.with_extension("")),
     )
@@ -111,11 +119,20 @@ pub(crate) fn is_companion(path: &Path) -> bool {
 /// What a stream's companion file says, if it has one.
 fn expected_output(stream: &Path) -> Result<Option<Expect>> {
     let Some(path) = companions(stream).find(|path| path.is_file()) else { return Ok(None) };
-    if path != with_suffix(stream, HASH_SUFFIX) {
+    if path != stream.with_added_extension(HASH_SUFFIX) {
         return Ok(Some(Expect::Plain(files::read(&path)?.into()).compact()));
     }
-    let digest = Digest::find_in(&files::read_text(&path)?)
+    let text = files::read_text(&path)?;
+    let mut digests = text.lines().filter_map(Digest::find_in);
+    let digest = digests
+        .next()
         .ok_or_else(|| usage!("{} holds no SHA-256 hash of 64 hex digits", path.display()))?;
+    if digests.any(|other| other != digest) {
+        return Err(usage!(
+            "{} holds several hashes; keep only that of this stream's output",
+            path.display()
+        ));
+    }
     Ok(Some(Expect::PlainDigest { digest, len_bytes: None }))
 }
 
@@ -134,19 +151,21 @@ pub(crate) fn expectation_of(stream: &Path, folder_name: &str) -> Result<Option<
 
 /// Reads `accept/`, `reject/` and `disputed/` under a folder.
 pub(crate) fn read(root: &Path) -> Result<Vec<Vector>> {
-    std::fs::read_dir(root).map_err(crate::error::file_error("read", root))?;
+    std::fs::read_dir(root).map_err(file_error("read", root))?;
     let mut vectors = Vec::new();
     for folder in [ACCEPT, REJECT, DISPUTED].into_iter().filter(|folder| root.join(folder).is_dir())
     {
         let listed = files::list_inputs(&[root.join(folder)])?;
         // A file with a hash of its own is a stream, even if another's name extends its name.
         let is_output =
-            |path: &PathBuf| folder == ACCEPT && !with_suffix(path, HASH_SUFFIX).is_file();
+            |path: &PathBuf| folder == ACCEPT && !path.with_added_extension(HASH_SUFFIX).is_file();
         let outputs: HashSet<PathBuf> =
             listed.iter().flat_map(|file| companions(&file.path)).filter(is_output).collect();
         let outputs: HashSet<PathBuf> = outputs
             .into_iter()
-            .filter(|path| !PLAIN_SUFFIXES.iter().any(|suffix| with_suffix(path, suffix).is_file()))
+            .filter(|path| {
+                !PLAIN_SUFFIXES.iter().any(|suffix| path.with_added_extension(suffix).is_file())
+            })
             .collect();
         for file in listed
             .into_iter()

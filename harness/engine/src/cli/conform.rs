@@ -82,6 +82,13 @@ pub(super) fn conform(program: &Program, args: &ConformArgs) -> Result<Status> {
             .is_none()
             .then(|| "no generator, so only vectors given with --vectors are run".to_owned()),
     );
+    let mut failed = vectors.iter().zip(&rows).filter(|(_, row)| row.has_failed());
+    if let Some((vector, _)) = failed.find(|(vector, _)| vector.expects_its_own_hash()) {
+        summary.notes.push(format!(
+            "the hash for {} is that of the stream itself; it should be that of the decoded output",
+            vector.name
+        ));
+    }
     summary.conformance = Some(Conformance {
         decoders: target.decoders.iter().map(|decoder| decoder.name.clone()).collect(),
         vectors: rows,

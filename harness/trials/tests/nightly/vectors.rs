@@ -53,11 +53,20 @@ fn a_folder_that_would_test_less_than_it_seems_to_is_refused() {
     sandbox.expect_refusal(CONFORM, "abc.toy has no expected output");
     sandbox.write("v/accept/abc.toy.sha256", &HASH[1..]);
     sandbox.expect_refusal(CONFORM, "abc.toy.sha256 holds no SHA-256");
+    sandbox.write("v/accept/abc.toy.sha256", format!("{}  other\n{HASH}  abc\n", "0".repeat(64)));
+    sandbox.expect_refusal(CONFORM, "abc.toy.sha256 holds several hashes");
     sandbox.expect_refusal("faulty conform sound --vectors v/accept", "holds no vectors");
     sandbox.expect_refusal("faulty conform sound --vectors nowhere", "cannot read nowhere");
     sandbox.write("v/accept/abc.toy.sha256", HASH);
     sandbox.write("v/accept/lost.toy.sha256", HASH);
     sandbox.expect_refusal(CONFORM, "v/accept/lost.toy is missing");
+}
+
+#[test]
+fn the_hash_of_the_stream_itself_is_pointed_out() {
+    let sandbox = sandbox();
+    sandbox.expect(0, "sha256sum v/accept/abc.toy >v/accept/abc.toy.sha256");
+    assert_has(&sandbox.expect(1, CONFORM), "accept/abc.toy is that of the stream itself");
 }
 
 #[test]
