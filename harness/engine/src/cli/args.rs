@@ -1,83 +1,18 @@
-//! The command line's grammar.
+//! Each command's arguments and options.
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::Args;
 use clap::builder::RangedU64ValueParser;
-use clap::{Args, Parser, Subcommand};
 
+use super::values::{duration, share, size};
 use crate::campaign::Profile;
 use crate::plan::Plan;
 use crate::report::Shard;
 use crate::seed::Seed;
-
-const EXAMPLES: &str = "\
-Examples:
-  bitstomp run                                    Test every target for up to 25 s
-  bitstomp run gzip --input samples/ --time 5m    Test one target on your own files
-  bitstomp replay last-night.log                  Replay every case in a log
-  bitstomp conform gzip --decoder 'gzip -dc'      Check another program's decoder
-
-Exit status: 0 clean, 1 findings, 2 bad usage or set-up, 3 nothing was tested";
-
-fn examples(commands: &[&str]) -> String {
-    commands
-        .iter()
-        .fold("Examples:".into(), |text, command| format!("{text}\n  bitstomp {command}"))
-}
-
-/// Fuzzes, cross-checks and size-snapshots decoders
-#[derive(Parser)]
-#[command(name = "bitstomp", version, after_help = EXAMPLES)]
-pub(super) struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-#[derive(Subcommand)]
-pub(super) enum Command {
-    /// Round-trip, munge, stomp, truncate and generate streams, and judge every decoder
-    #[command(after_help = examples(&["run gzip --input samples/ --time 5m", "run gzip --only munge,double --seed 7 --cases 100000", "run gzip --decoder 'gzip -dc'"]))]
-    Run(RunArgs),
-    /// Run cases again
-    #[command(after_help = examples(&["replay reports/out last-night.log", "replay crash.bin --target gzip --in-process"]))]
-    Replay(ReplayArgs),
-    /// Make a failing case as small as possible
-    #[command(after_help = examples(&["minimize crash.bin --target gzip"]))]
-    Minimize(MinimizeArgs),
-    /// List the targets
-    List,
-    /// List the fuzz points, and whether the samples reach them
-    Points(PointsArgs),
-    /// Print a stream field by field
-    #[command(after_help = examples(&["explain gzip broken.gz"]))]
-    Explain(ExplainArgs),
-    /// Compare compressed sizes with their snapshot
-    #[command(after_help = examples(&["sizes --update", "sizes lz4 --tolerance 0.1%"]))]
-    Sizes(SizesArgs),
-    /// Run valid and invalid vectors against every decoder
-    #[command(after_help = examples(&["conform gzip --vectors vectors/gzip --decoder 'gzip -dc'"]))]
-    Conform(ConformArgs),
-    /// Write valid and invalid vectors
-    #[command(after_help = examples(&["generate lz4 --out vectors/lz4"]))]
-    Generate(GenerateArgs),
-    /// Join the reports of a run's shards
-    #[command(after_help = examples(&["merge shard-1 shard-2 --out night"]))]
-    Merge(MergeArgs),
-    /// Compress a file
-    #[command(after_help = examples(&["encode gzip --level best notes.txt notes.txt.gz"]))]
-    Encode(EncodeArgs),
-    /// Decompress a file
-    #[command(after_help = examples(&["decode gzip <notes.txt.gz >notes.txt"]))]
-    Decode(DecodeArgs),
-    /// Add the dependencies, a test and a fuzz target to the crate in this folder
-    Init(InitArgs),
-    /// Print a script that completes commands and targets in a shell
-    #[command(after_help = examples(&["completions bash >~/.local/share/bash-completion/completions/bitstomp"]))]
-    Completions(CompletionsArgs),
-}
 
 #[derive(Args, Default)]
 pub(super) struct RunArgs {
@@ -131,7 +66,7 @@ pub(super) struct WorkerArgs {
     /// The number of worker processes [default: one per core]
     #[arg(long, short, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
-    /// Test a program too: standard input and output, or {in} and {out} files; no shell runs it
+    /// Test this program: it uses standard input and output, or {in} and {out} files; no shell runs it
     #[arg(long, value_name = "COMMAND")]
     pub decoder: Option<String>,
     /// The time that one call may take, such as 500ms
@@ -325,33 +260,4 @@ pub(super) struct InitArgs {
 pub(super) struct CompletionsArgs {
     /// The shell
     pub shell: clap_complete::Shell,
-}
-
-/// A bare number is in seconds.
-fn duration(text: &str) -> Result<Duration, String> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    match seconds.or_else(|| humantime::parse_duration(text).ok()) {
-        Some(Duration::ZERO) => Err("the time must be more than zero".into()),
-        duration => duration.ok_or("expected a time such as 500ms, 30s or 10m".into()),
-    }
-}
-
-fn size(text: &str) -> Result<usize, String> {
-    let bytes = text
-        .parse::<bytesize::ByteSize>()
-        .map_err(|_| "expected a size such as 64MiB or 2GiB")?
-        .as_u64();
-    let bytes = usize::try_from(bytes).ok().filter(|bytes| *bytes >= 1_000_000);
-    bytes.ok_or("the least is 1MB; a bare number is in bytes".into())
-}
-
-fn share(text: &str) -> Result<f64, &'static str> {
-    let percent = text
-        .trim()
-        .trim_end_matches('%')
-        .trim()
-        .parse::<f64>()
-        .ok()
-        .filter(|percent| percent.is_finite() && *percent >= 0.0);
-    percent.map(|percent| percent / 100.0).ok_or("expected a percentage such as 0.5%")
 }

@@ -3,10 +3,11 @@
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, CommandFactory};
 
-use super::args::{Cli, CompletionsArgs};
+use super::args::CompletionsArgs;
+use super::commands::Cli;
 use super::program::Program;
+use super::stdout;
 use crate::error::Result;
-use crate::report::say;
 use crate::status::Status;
 
 pub(super) fn completions(program: &Program, args: &CompletionsArgs) -> Result<Status> {
@@ -23,6 +24,6 @@ pub(super) fn completions(program: &Program, args: &CompletionsArgs) -> Result<S
         program.bin_name.unwrap_or("bitstomp"),
         &mut script,
     );
-    say!("{}", String::from_utf8_lossy(&script).trim_end());
+    stdout::write(|out| out.write_all(&script))?;
     Ok(Status::Clean)
 }

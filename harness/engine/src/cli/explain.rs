@@ -1,9 +1,10 @@
 //! `explain`.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 
 use super::args::{ExplainArgs, WorkerArgs};
 use super::program::Program;
+use super::stdout;
 use super::workshop::Workshop;
 use crate::error::Result;
 use crate::explain::{Ending, Explanation, Row};
@@ -26,12 +27,7 @@ pub(super) fn explain(program: &Program, args: &ExplainArgs) -> Result<Status> {
         return Err(mismatched());
     };
     let decoder = &workshop.targets[target.0].decoders[explanation.decoder.0].name;
-    super::filter::tolerate_closed_pipe(print(
-        &mut BufWriter::new(io::stdout().lock()),
-        &explanation,
-        decoder,
-        stream.len(),
-    ))?;
+    stdout::write(|out| print(out, &explanation, decoder, stream.len()))?;
     Ok(if matches!(explanation.ending, Ending::Failed(_)) {
         Status::Findings
     } else {
@@ -40,7 +36,7 @@ pub(super) fn explain(program: &Program, args: &ExplainArgs) -> Result<Status> {
 }
 
 fn print(
-    out: &mut impl Write,
+    out: &mut dyn Write,
     explanation: &Explanation,
     decoder: &str,
     stream_bytes: usize,
@@ -91,8 +87,8 @@ fn print(
     if rows.iter().any(|row| row.bit_offset.is_none()) {
         writeln!(
             out,
-            "? marks a field that owns no bits, or that the search had no time for; a position! hint gives every offset at once"
+            "? marks a field whose place was not verified. Under a range or ANS coder it has none; for any other, add a position! hint"
         )?;
     }
-    out.flush()
+    Ok(())
 }

@@ -1,13 +1,12 @@
 //! `encode` and `decode`.
 
 use std::fs;
-use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use super::args::{DecodeArgs, EncodeArgs, FilterArgs};
-use super::complain;
 use super::program::Program;
+use super::{complain, stdout};
 use crate::error::{Error, Result, file_error, usage};
 use crate::files::{self, Staged};
 use crate::run::{
@@ -21,6 +20,8 @@ use crate::trace::Probe;
 /// Both work in memory. A stream may be longer than its plain data.
 const MAX_PLAIN_BYTES: u64 = 1 << 30;
 const MAX_STREAM_BYTES: u64 = 2 * MAX_PLAIN_BYTES;
+const STDIN: &str = "/dev/stdin";
+const STDOUT: &str = "/dev/stdout";
 
 pub(super) fn encode(program: &Program, args: &EncodeArgs) -> Result<Status> {
     let targets = program.targets()?;
@@ -60,7 +61,7 @@ fn filter(
 ) -> Result<Status> {
     let (input_path, output_path) =
         (files::unless_dash(args.input.as_deref()), files::unless_dash(args.output.as_deref()));
-    refuse_same_file("input", input_path.unwrap_or("/dev/stdin".as_ref()), output_path)?;
+    refuse_same_file("input", input_path.unwrap_or(STDIN.as_ref()), output_path)?;
     args.base.iter().try_for_each(|base| refuse_same_file("base", base, output_path))?;
     target::check_base_is_used(args.base.as_deref(), [target])?;
     let base = args.base.as_deref().map(Base::read).transpose()?;
@@ -99,27 +100,27 @@ fn filter(
     Ok(Status::Findings)
 }
 
-fn refuse_same_file(role: &str, input: &Path, output: Option<&Path>) -> Result<()> {
-    let identity = |path: &Path| {
-        fs::metadata(path)
-            .ok()
-            .filter(fs::Metadata::is_file)
-            .map(|metadata| (metadata.dev(), metadata.ino()))
+/// Whether both lead to one regular file.
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    let identity = |path| {
+        let metadata = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
+        Some((metadata.dev(), metadata.ino()))
     };
-    match output.filter(|output| identity(output).is_some() && identity(output) == identity(input))
-    {
-        Some(output) => Err(usage!(
-            "{} is both the {role} and the output; name another file to write",
-            output.display()
-        )),
-        None => Ok(()),
+    identity(one).is_some_and(|one| Some(one) == identity(other))
+}
+
+fn refuse_same_file(role: &str, input: &Path, output: Option<&Path>) -> Result<()> {
+    if !is_same_file(input, output.unwrap_or(STDOUT.as_ref())) {
+        return Ok(());
     }
+    let name = output.unwrap_or(input).display();
+    Err(usage!("{name} is both the {role} and the output; name another file to write"))
 }
 
 fn write_output(path: Option<&Path>, bytes: &[u8]) -> Result<()> {
-    let Some(path) = path else {
-        let mut stdout = io::stdout().lock();
-        return tolerate_closed_pipe(stdout.write_all(bytes).and_then(|()| stdout.flush()));
+    // To replace the file behind standard output would lose what `>>` means to keep.
+    let Some(path) = path.filter(|path| !is_same_file(path, STDOUT.as_ref())) else {
+        return stdout::write(|out| out.write_all(bytes));
     };
     // A device or a pipe must be written to, and a link written through, not replaced.
     match fs::metadata(path) {
@@ -127,14 +128,5 @@ fn write_output(path: Option<&Path>, bytes: &[u8]) -> Result<()> {
             fs::write(path, bytes).map_err(file_error("write", path))
         }
         _ => Staged::new(&path.canonicalize().unwrap_or(path.into()), bytes)?.commit(),
-    }
-}
-
-pub(super) fn tolerate_closed_pipe(result: io::Result<()>) -> Result<()> {
-    match result {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(file_error("write", "standard output".as_ref())(error))
-        }
-        _ => Ok(()),
     }
 }

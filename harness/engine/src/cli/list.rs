@@ -2,11 +2,12 @@
 
 use super::args::PointsArgs;
 use super::program::Program;
+use super::stdout;
 use super::workshop::Workshop;
 use crate::campaign::{Campaign, Limits, QUICK_TIME};
 use crate::error::Result;
 use crate::plan::Plan;
-use crate::report::{Align, Table, say};
+use crate::report::{Align, Table};
 use crate::samples::Inputs;
 use crate::status::Status;
 use crate::text::counted;
@@ -35,7 +36,7 @@ pub(super) fn targets(program: &Program) -> Result<Status> {
             decoders.join(", "),
         ]);
     }
-    say!("{table}");
+    stdout::write(|out| writeln!(out, "{table}"))?;
     Ok(Status::Clean)
 }
 
@@ -71,12 +72,10 @@ pub(super) fn points(program: &Program, args: &PointsArgs) -> Result<Status> {
                 point.id.clone(),
             ]);
         }
-        say!(
-            "{}: {}, {} reached\n{table}\n",
-            target.name,
-            counted(target.points.len(), "point"),
-            target.reached_count()
-        );
+        let (total, reached) = (counted(target.points.len(), "point"), target.reached_count());
+        stdout::write(|out| {
+            writeln!(out, "{}: {total}, {reached} reached\n{table}\n", target.name)
+        })?;
     }
     Ok(Status::Clean)
 }

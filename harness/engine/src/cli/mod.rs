@@ -1,7 +1,7 @@
 //! The program that `main!` makes: a command line, a test binary and a worker in one.
 
 mod args;
-mod base;
+mod commands;
 mod completions;
 mod conform;
 mod explain;
@@ -12,20 +12,20 @@ mod list;
 mod merge;
 pub(crate) mod program;
 mod replay;
+mod request;
 mod run;
 mod sizes;
 mod sources;
+mod stdout;
 mod test_binary;
+mod values;
 pub(crate) mod workshop;
 
-use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
-use args::{Cli, Command};
-use clap::error::ErrorKind;
-use clap::{Parser, Subcommand};
 pub use program::Program;
+use request::Request;
 
 use crate::error::{Error, Result};
 use crate::run::{is_worker, serve};
@@ -35,76 +35,25 @@ use crate::text::printable;
 #[doc(hidden)]
 pub fn main(program: Program) -> ExitCode {
     if is_worker() {
-        return finish(
-            serve(program.make_targets)
-                .map(|()| Status::Clean)
-                .map_err(|error| Error::Worker(error.to_string())),
-        );
+        let served = serve(program.make_targets).map_err(|error| Error::Worker(error.to_string()));
+        return finish(served.map(|()| Status::Clean)).into();
     }
-    let words: Vec<OsString> = std::env::args_os().collect();
-    let first = words.get(1).map(|word| word.to_string_lossy());
-    // `cargo test init` must change no file, and a crate that has this test is set up already.
-    let is_command = first.as_deref().is_some_and(|word| match word {
-        "init" => !program.is_test(),
-        _ => Command::has_subcommand(word) || word == "help",
-    });
-    let is_for_libtest = first.is_none_or(|word| {
-        word.starts_with('-') && !["-h", "--help", "-V", "--version"].contains(&&*word)
-    });
-    if !is_command && (program.is_test() || is_for_libtest) {
-        return test_binary::main(program);
-    }
-    match Cli::try_parse_from(&words) {
-        Ok(cli) => finish(perform(&program, cli.command)),
-        // `cargo test decode` hands its filter to every test binary.
-        Err(error) if program.is_test() && is_incomplete(&error, &words) => {
-            test_binary::main(program)
-        }
+    let status = match Request::parse(&program, &Vec::from_iter(std::env::args_os())) {
+        Ok(Request::Command(command)) => finish(commands::perform(&program, *command)),
+        Ok(Request::Tests(args)) => finish(test_binary::run_tests(program, args)),
         Err(error) => {
             let _ = error.print();
-            if error.use_stderr() { Status::BadUsage } else { Status::Clean }.into()
+            return if error.use_stderr() { Status::BadUsage } else { Status::Clean }.into();
         }
-    }
-}
-
-/// Whether a command's name stands alone, or with nothing but libtest's flags.
-fn is_incomplete(error: &clap::Error, words: &[OsString]) -> bool {
-    const LIBTEST_FLAGS: [&str; 10] = [
-        "--exact",
-        "--nocapture",
-        "--no-capture",
-        "--show-output",
-        "--quiet",
-        "-q",
-        "--test-threads",
-        "--ignored",
-        "--include-ignored",
-        "--list",
-    ];
-    let is_libtest_flag = |word: &OsString| {
-        LIBTEST_FLAGS.iter().any(|flag| word.to_string_lossy().split('=').next() == Some(flag))
     };
-    (error.kind() == ErrorKind::MissingRequiredArgument && words.len() == 2)
-        || words.get(2).is_some_and(is_libtest_flag)
-}
-
-fn perform(program: &Program, command: Command) -> Result<Status> {
-    match command {
-        Command::Run(args) => run::run(program, &args),
-        Command::Replay(args) => replay::replay(program, &args),
-        Command::Minimize(args) => replay::minimize(program, &args),
-        Command::List => list::targets(program),
-        Command::Points(args) => list::points(program, &args),
-        Command::Explain(args) => explain::explain(program, &args),
-        Command::Sizes(args) => sizes::sizes(program, &args),
-        Command::Conform(args) => conform::conform(program, &args),
-        Command::Generate(args) => generate::generate(program, &args),
-        Command::Merge(args) => merge::merge(&args),
-        Command::Encode(args) => filter::encode(program, &args),
-        Command::Decode(args) => filter::decode(program, &args),
-        Command::Init(args) => init::init(&args),
-        Command::Completions(args) => completions::completions(program, &args),
+    if let Some(folder) = program.folder_chosen_by_cargo().filter(|_| status != Status::Clean) {
+        let folder = folder.display();
+        complain(
+            "note",
+            format_args!("Cargo runs this test in {folder}, so relative paths start there"),
+        );
     }
+    status.into()
 }
 
 pub(crate) fn complain(label: &str, message: impl std::fmt::Display) {
@@ -116,10 +65,9 @@ pub(crate) fn complain(label: &str, message: impl std::fmt::Display) {
     );
 }
 
-fn finish(result: Result<Status>) -> ExitCode {
-    let status = result.unwrap_or_else(|error| {
+fn finish(result: Result<Status>) -> Status {
+    result.unwrap_or_else(|error| {
         complain("error", &error);
         if matches!(error, Error::Interrupted) { Status::Interrupted } else { Status::BadUsage }
-    });
-    status.into()
+    })
 }

@@ -29,28 +29,31 @@ impl Program {
         self.bin_name.is_none() && self.package.is_some()
     }
 
+    fn package_under_cargo(&self) -> Option<&'static str> {
+        let running = env::var_os("CARGO").and(env::var_os("CARGO_PKG_NAME"))?;
+        self.package.filter(|package| running == *package)
+    }
+
+    /// Where Cargo runs this test, if that is not where its user stands.
+    pub(super) fn folder_chosen_by_cargo(&self) -> Option<PathBuf> {
+        self.package_under_cargo().filter(|_| self.is_test()).and_then(|_| distant_package_folder())
+    }
+
     /// The words that start this program again from where it was started, up to its own arguments.
     pub(super) fn invocation(&self) -> Vec<String> {
         let own_name = env::args_os()
             .next()
             .map_or("bitstomp".into(), |name| name.to_string_lossy().into_owned());
-        let is_under_cargo = env::var_os("CARGO").is_some()
-            && env::var("CARGO_PKG_NAME").ok().as_deref() == self.package;
-        let Some(package) = self.package.filter(|_| is_under_cargo) else { return vec![own_name] };
+        let Some(package) = self.package_under_cargo() else { return vec![own_name] };
         let is_example =
             Path::new(&own_name).parent().is_some_and(|folder| folder.ends_with("examples"));
         let (verb, kind, name) = match self.bin_name {
             Some(name) => ("run", if is_example { "--example" } else { "--bin" }, name.to_owned()),
             None => ("test", "--test", self.test_name()),
         };
-        // Cargo changes folder for a test, but leaves the shell's `PWD` as it was.
-        let folder_of = |variable| {
-            env::var_os(variable).and_then(|path| PathBuf::from(path).canonicalize().ok())
-        };
-        let is_in_package = folder_of("PWD") == folder_of("CARGO_MANIFEST_DIR");
         let mut words = vec!["cargo", verb];
         words.extend((!self.has_debug_assertions).then_some("--release"));
-        words.extend(["-p", package].into_iter().filter(|_| !is_in_package));
+        words.extend(["-p", package].into_iter().filter(|_| distant_package_folder().is_some()));
         words.into_iter().chain([kind, &name, "--"]).map(str::to_owned).collect()
     }
 
@@ -60,6 +63,13 @@ impl Program {
         let mut parts = self.source_file.trim_end_matches(".rs").rsplit('/');
         parts.find(|part| part.replace('-', "_") == crate_name).unwrap_or(crate_name).to_owned()
     }
+}
+
+/// The package's folder, unless the shell is in it. Cargo changes folder for a test, but leaves the
+/// shell's `PWD` as it was.
+fn distant_package_folder() -> Option<PathBuf> {
+    let folder_of = |variable| PathBuf::from(env::var_os(variable)?).canonicalize().ok();
+    folder_of("CARGO_MANIFEST_DIR").filter(|folder| Some(folder) != folder_of("PWD").as_ref())
 }
 
 /// Finds a project's file from the current folder, or from one above it within its Cargo workspace.

@@ -10,6 +10,7 @@ use super::workshop::{Workshop, archive};
 use crate::case::CaseLine;
 use crate::error::{Error, Result, usage};
 use crate::job::{Job, Reply, Task, mismatched};
+use crate::judge::Kind;
 use crate::report::{FindingReport, print_finding, say};
 use crate::run::{Executor, Isolation, PanicOutput, Role, capture_panics};
 use crate::status::Status;
@@ -113,11 +114,13 @@ pub(super) fn minimize(program: &Program, args: &MinimizeArgs) -> Result<Status>
     sources.add_argument(&args.case)?;
     sources.problems.pop().map_or(Ok(()), Err)?;
     let [source] = &sources.found[..] else {
-        return Err(usage!(
-            "minimize takes one case, and {} holds {}",
-            args.case.to_string_lossy(),
-            sources.found.len()
-        ));
+        let (name, count) = (args.case.to_string_lossy(), sources.found.len());
+        let advice = match sources.strangers.first() {
+            _ if count > 1 => "; give it one of their lines or files".to_owned(),
+            Some(stranger) => format!("; skipped {stranger}"),
+            None => String::new(),
+        };
+        return Err(usage!("minimize takes one case, and {name} holds {count}{advice}"));
     };
     let (target, name) = (source.target, &workshop.targets[source.target.0].name);
     let mut crew = workshop.crew(1)?;
@@ -145,8 +148,7 @@ pub(super) fn minimize(program: &Program, args: &MinimizeArgs) -> Result<Status>
             task: Task::Minimize { finding: finding.clone(), effort: Effort::Shrink },
         };
         let Reply::Minimized(smaller) = perform(job)? else { return Err(mismatched()) };
-        let has_gained =
-            size(&smaller) < size(&finding) && smaller.violation.kind != crate::judge::Kind::Hang;
+        let has_gained = size(&smaller) < size(&finding) && smaller.violation.kind != Kind::Hang;
         finding = smaller;
         if !has_gained {
             break;

@@ -1,37 +1,66 @@
 //! The program as `cargo test` and nextest see it: a quick run of each target, and its saved cases.
 
+use std::ffi::OsString;
 use std::path::Path;
-use std::process::ExitCode;
 use std::time::Duration;
 
+use clap::Parser;
 use libtest_mimic::{Arguments, Failed, Trial};
 
 use super::args::{OutputArgs, RunArgs, SourceArgs};
 use super::program::{Program, project_file};
 use super::sources::{CORPUS_FOLDER, Sources};
 use super::workshop::{DEFAULT_OUT, Workshop, allowances};
-use super::{finish, replay, run};
+use super::{replay, run};
 use crate::campaign::{Profile, QUICK_TIME};
-use crate::error::Result;
+use crate::error::{Result, usage};
 use crate::report::say;
 use crate::status::Status;
 use crate::text::printable;
 
 const LEAST_TIME_PER_TARGET: Duration = Duration::from_secs(5);
 
-pub(super) fn main(program: Program) -> ExitCode {
-    // Each run uses every core, and prints as it goes.
-    let arguments = Arguments { test_threads: Some(1), ..Arguments::from_args() };
-    let names: Vec<String> = match program.targets() {
-        Ok(targets) => targets.into_iter().map(|target| target.name).collect(),
-        Err(error) => return finish(Err(error)),
-    };
-    if names.is_empty() {
-        return finish(Err(crate::error::usage!("main! was given no target")));
+/// Gives each target a quick run, and replays its saved cases
+#[derive(Parser)]
+#[command(long_about = None, after_help = "The word `help`, in place of these, lists bitstomp's commands.")]
+pub(super) struct TestArgs {
+    #[command(flatten)]
+    libtest: Arguments,
+    // libtest takes any number of filters, and libtest-mimic only one.
+    #[arg(hide = true)]
+    more_filters: Vec<String>,
+}
+
+impl TestArgs {
+    pub(super) fn from_words(words: &[OsString]) -> Result<Self, clap::Error> {
+        // libtest-mimic knows only the older spelling.
+        let respelt = |word: &OsString| {
+            if word == "--no-capture" { "--nocapture".into() } else { word.clone() }
+        };
+        Self::try_parse_from(words.iter().map(respelt))
     }
-    let is_selected = |name: &&String| !arguments.is_filtered_out(&Trial::test(*name, || Ok(())));
-    let time = (QUICK_TIME / names.iter().filter(is_selected).count().max(1) as u32)
-        .max(LEAST_TIME_PER_TARGET);
+
+    pub(super) fn has_several_filters(&self) -> bool {
+        !self.more_filters.is_empty()
+    }
+
+    fn selects(&self, name: &str) -> bool {
+        let trial = Trial::test(name, || Ok(()));
+        let others = self.more_filters.iter().cloned().map(Some);
+        [self.libtest.filter.clone()]
+            .into_iter()
+            .chain(others)
+            .any(|filter| !Arguments { filter, ..self.libtest.clone() }.is_filtered_out(&trial))
+    }
+}
+
+pub(super) fn run_tests(program: Program, args: TestArgs) -> Result<Status> {
+    let names: Vec<String> = program.targets()?.into_iter().map(|target| target.name).collect();
+    if names.is_empty() {
+        return Err(usage!("main! was given no target"));
+    }
+    let selected_count = names.iter().filter(|name| args.selects(name)).count();
+    let time = (QUICK_TIME / selected_count.max(1) as u32).max(LEAST_TIME_PER_TARGET);
     let mut trials = Vec::new();
     for name in names {
         if project_file(CORPUS_FOLDER).is_some() {
@@ -42,10 +71,17 @@ pub(super) fn main(program: Program) -> ExitCode {
         }
         trials.push(Trial::test(name.clone(), move || outcome(run_quickly(&program, name, time))));
     }
-    match libtest_mimic::run(&arguments, trials).has_failed() {
-        true => Status::Findings.into(),
-        false => Status::Clean.into(),
-    }
+    let unselected = trials.iter().map(Trial::name).filter(|name| !args.selects(name));
+    let arguments = Arguments {
+        skip: unselected.map(str::to_owned).collect(),
+        exact: true,
+        filter: None,
+        // Each run uses every core, and prints as it goes.
+        test_threads: Some(1),
+        ..args.libtest
+    };
+    let has_failed = libtest_mimic::run(&arguments, trials).has_failed();
+    Ok(if has_failed { Status::Findings } else { Status::Clean })
 }
 
 fn outcome(result: Result<Status>) -> Result<(), Failed> {

@@ -87,3 +87,12 @@ fn with_no_command_the_program_is_a_test_binary_that_replays_the_corpus() {
     sandbox.write("corpus/allowed.txt", format!("panic {} known", text(&finding["signature"])));
     sandbox.call("--exact panic::corpus").exits(0).says("1 passed");
 }
+
+#[test]
+fn a_test_binary_takes_several_filters_as_libtest_does() {
+    let sandbox = Sandbox::new();
+    let listed =
+        |arguments: &str| sandbox.call(&format!("--list {arguments}")).exits(0).text.clone();
+    assert_eq!(listed("--exact panic varint --no-capture"), "panic: test\nvarint: test\n");
+    assert_eq!(listed("low-fir high-fir varin --skip high"), "low-first: test\nvarint: test\n");
+}

@@ -1,6 +1,6 @@
 //! Bad usage gets a message that names the cause, and status 2.
 
-use crate::support::Sandbox;
+use crate::support::{Ran, Sandbox};
 
 #[test]
 fn each_mistake_is_named() {
@@ -32,6 +32,7 @@ fn each_mistake_is_named() {
         ("encode sound --level ultra file", "ultra"),
         ("decode sound-bare --reference file", "no reference"),
         ("rnu", "rnu"),
+        ("--verison", "--version"),
     ] {
         sandbox.call(arguments).exits(2).says(named);
     }
@@ -47,6 +48,9 @@ fn a_run_that_tests_nothing_has_status_3() {
     let sandbox = Sandbox::new();
     sandbox.call("run sound --cases 0").exits(3).says("nothing was tested");
     sandbox.call("run panic --only generate").exits(3).says("no generator");
+    sandbox.write("notes.txt", "no case");
+    sandbox.call("replay notes.txt").exits(3).says("notes.txt, which holds no case line");
+    sandbox.call("minimize notes.txt").exits(2).says("--target NAME");
 }
 
 #[test]
@@ -88,6 +92,16 @@ fn a_closed_pipe_is_no_error_and_costs_no_report() {
         assert!(output.status.success() && output.stderr.is_empty(), "{arguments}: {output:?}");
     }
     assert!(sandbox.report()["cases"].as_u64() > Some(0));
+}
+
+#[test]
+fn a_result_that_cannot_be_written_is_an_error() {
+    let sandbox = Sandbox::new();
+    for arguments in ["list", "completions zsh", "points sound", "encode sound"] {
+        let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+        let ran = Ran::from(sandbox.command(arguments).stdout(full).output().unwrap());
+        ran.exits(2).says("cannot write standard output");
+    }
 }
 
 #[test]

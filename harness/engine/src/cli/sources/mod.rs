@@ -1,38 +1,25 @@
 //! Finding cases in what a user points at: case lines, logs, saved files and folders.
 
+mod source;
+
 use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+use source::{Content, Source};
+
 use super::args::SourceArgs;
-use super::program::project_file;
-use super::workshop::DEFAULT_OUT;
-use crate::case::{Action, Bytes, Case, CaseLine, Draft, Expect, Input, find_lines};
+use crate::case::{Action, CaseLine, Draft, Expect, Input, find_lines};
 use crate::digest::Digest;
 use crate::error::{Error, Result, usage};
-use crate::job::{Job, Reply, Task, mismatched};
-use crate::samples::{Origin, Sample};
-use crate::target::{self, Base, BaseId, Target, TargetId};
+use crate::samples::Sample;
+use crate::target::{self, Target, TargetId};
 use crate::triage::INPUTS_FOLDER;
-use crate::{files, fuzz, vectors};
+use crate::{files, vectors};
 
 pub(super) const CORPUS_FOLDER: &str = "corpus";
 /// A file of one of these kinds that holds no case line is not taken for a stream.
 const TEXT_SUFFIXES: [&str; 9] = ["case", "log", "txt", "md", "json", "xml", "html", "snap", "tsv"];
-
-pub(super) struct Source {
-    /// Where it was found.
-    pub label: String,
-    pub target: TargetId,
-    content: Content,
-}
-
-enum Content {
-    /// With the file that held it.
-    Line(CaseLine, Option<PathBuf>),
-    /// With the base that the case line beside it names.
-    Stream(Sample, Expect, Option<BaseId>),
-}
 
 pub(super) struct Sources<'a> {
     targets: &'a [Target],
@@ -43,7 +30,7 @@ pub(super) struct Sources<'a> {
     pub found: Vec<Source>,
     /// Damaged lines, which do not keep the others from running.
     pub problems: Vec<Error>,
-    /// Files in folders, and lines in files, that belong to none of this program's targets.
+    /// Files and lines that belong to none of this program's targets.
     pub strangers: Vec<String>,
 }
 
@@ -154,9 +141,15 @@ impl<'a> Sources<'a> {
         }
         let is_text =
             path.extension().is_some_and(|suffix| TEXT_SUFFIXES.iter().any(|text| suffix == *text));
-        if self.add_lines(&files::decode_text(&bytes), &label, Some(path))
-            || (is_text && !(is_named && given_target.is_some()))
-        {
+        if self.add_lines(&files::decode_text(&bytes), &label, Some(path)) {
+            return Ok(());
+        }
+        if is_text && !(is_named && given_target.is_some()) {
+            self.strangers.extend(is_named.then(|| {
+                format!(
+                    "{label}, which holds no case line; --target NAME would take it for a stream"
+                )
+            }));
             return Ok(());
         }
         let Some(target) = given_target
@@ -208,84 +201,5 @@ fn is_other_stream(line: &CaseLine, bytes: &[u8]) -> bool {
                 || (Digest::of(bytes) != *digest && !matches!(expect, Expect::Rejection { .. }))
         }
         _ => false,
-    }
-}
-
-/// Where to look for a file that a case names by hash. `file` held the case.
-fn places<'a>(args: &'a SourceArgs, file: Option<&'a Path>) -> impl Iterator<Item = PathBuf> + 'a {
-    let beside = file
-        .and_then(Path::parent)
-        .into_iter()
-        .flat_map(|folder| [folder.join(INPUTS_FOLDER), folder.join("..").join(INPUTS_FOLDER)]);
-    let given = args.search.iter().cloned().chain(file.map(PathBuf::from));
-    given.chain(beside).chain(project_file(DEFAULT_OUT)).chain(project_file(CORPUS_FOLDER))
-}
-
-impl Source {
-    /// The base that the case was made with, unless the target already has it.
-    pub(super) fn other_base(&self, args: &SourceArgs, target: &Target) -> Result<Option<Base>> {
-        let (id, file) = match &self.content {
-            Content::Line(line, file) => (line.base, file.as_deref()),
-            Content::Stream(Sample::File { path, .. }, _, id) => (*id, Some(Path::new(path))),
-            Content::Stream(_, _, id) => (*id, None),
-        };
-        id.map_or(Ok(None), |id| super::base::find(id, target, places(args, file), &self.label))
-    }
-
-    /// `perform` runs a job, for an input that has to be made again.
-    pub(super) fn load(
-        &self,
-        args: &SourceArgs,
-        perform: &mut dyn FnMut(Job) -> Result<Reply>,
-    ) -> Result<Case> {
-        let (line, file) = match &self.content {
-            Content::Stream(sample, expect, _) => {
-                let (bytes, origin) = (sample.load()?, Origin::Sample(sample.clone()));
-                if !fuzz::is_structured(&bytes) {
-                    return Ok(Case::of_stream(bytes, origin, expect.clone()));
-                }
-                return match perform(Job { target: self.target, task: Task::Unpack(bytes.into()) })?
-                {
-                    Reply::Unpacked(case) => {
-                        Ok(Case { origin: Origin::Derived(origin.to_string()), ..case })
-                    }
-                    _ => Err(mismatched()),
-                };
-            }
-            Content::Line(line, file) => (line, file),
-        };
-        let action = line.action.clone();
-        let (digest, len_bytes, origin) = match &line.input {
-            Input::Carried(input) => {
-                return Ok(Case {
-                    input: input.clone(),
-                    origin: Origin::Derived(format!("the {} bytes in {}", input.len(), self.label)),
-                    action,
-                });
-            }
-            Input::Named { digest, len_bytes, origin } => (digest, *len_bytes, origin),
-        };
-        let mut candidates = places(args, file.as_deref())
-            .flat_map(|place| files::walk(&place).unwrap_or_default())
-            .filter(|file| file.len_bytes == len_bytes);
-        let is_it = |bytes: &Bytes| Digest::of(bytes) == *digest;
-        let mut input =
-            candidates.find_map(|file| files::read(&file.path).ok().map(Bytes::from).filter(is_it));
-        if input.is_none()
-            && origin.is_safe_to_read()
-            && let Reply::Rebuilt(rebuilt) =
-                perform(Job { target: self.target, task: Task::Rebuild(origin.clone()) })?
-        {
-            input = rebuilt.filter(is_it);
-        }
-        let missing = || {
-            usage!(
-                "{}: its input is missing. The case names it by hash: {len_bytes} bytes with SHA-256 {digest}, from {origin}. \
-                 The run saved it as {INPUTS_FOLDER}/{}.bin in its output folder; pass that with --search PATH",
-                self.label,
-                digest.short()
-            )
-        };
-        Ok(Case { input: input.ok_or_else(missing)?, origin: origin.clone(), action })
     }
 }
