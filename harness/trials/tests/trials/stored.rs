@@ -41,3 +41,10 @@ fn allowances_of_version_1() {
     let run = format!("run abort --cases 400 --allow {}", stored("allowed-1.txt"));
     Sandbox::new().call(&run).exits(0).says("allowed `abort:fast`");
 }
+
+#[test]
+fn a_folder_of_vectors() {
+    let ran =
+        Sandbox::new().call(&format!("conform sound --count 0 --vectors {}", stored("vectors-1")));
+    ran.exits(0).says("\naccept/valid-002.sound ").says("\nreject/");
+}
