@@ -21,10 +21,21 @@
 //!
 //! `cargo test` then munges each point, stomps and truncates streams, cross-checks the decoders,
 //! and prints a line that replays each failure.
+//!
+//! # Features
+//!
+//! All are off by default.
+//!
+//! | feature | adds |
+//! | --- | --- |
+//! | `libfuzzer` | `libfuzzer!`, a cargo-fuzz entry point. Your crate depends on `libfuzzer-sys`. |
+//! | `afl` | `afl!`, an AFL++ entry point. Your crate depends on `afl`. |
+//! | `proptest` | The function `proptest`, which runs the oracles as a property. |
 
 #[cfg(not(target_os = "linux"))]
 compile_error!(
-    "bitstomp's workers need Linux; make it a dev-dependency under [target.'cfg(target_os = \"linux\")']"
+    "bitstomp's workers need Linux; list it under [target.'cfg(target_os = \"linux\")'.dev-dependencies], \
+     and give tests/stomp.rs an empty `fn main` on other systems"
 );
 
 mod campaign;

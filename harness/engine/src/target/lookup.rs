@@ -21,9 +21,9 @@ fn position<'a>(what: &str, name: &str, names: impl Iterator<Item = &'a String>)
             .min_by_key(|known| strsim::damerau_levenshtein(known, &name.to_lowercase()));
         let closest =
             closest.filter(|known| strsim::damerau_levenshtein(known, &name.to_lowercase()) <= 2);
-        let hint = closest.map(|known| format!(" did you mean `{known}`?")).unwrap_or_default();
+        let hint = closest.map_or(".".into(), |known| format!("; did you mean `{known}`?"));
         let choices = if names.is_empty() { "none".into() } else { names.join(", ") };
-        usage!("unknown {what} `{name}`;{hint} The choices are: {choices}")
+        usage!("unknown {what} `{name}`{hint} The choices are: {choices}")
     })
 }
 
