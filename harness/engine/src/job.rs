@@ -67,6 +67,7 @@ pub(crate) struct Judged {
     /// One per decoder, if the case gave them a stream.
     pub marks: Vec<Mark>,
     pub findings: Vec<Finding>,
+    pub has_wrong_checksum: bool,
 }
 
 impl Task {

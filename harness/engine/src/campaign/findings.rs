@@ -23,22 +23,22 @@ impl Outlet {
         self.readers.read(event)
     }
 
-    /// Saves a finding at once if it is news. Returns whether it is a real file that nothing allows.
-    pub(crate) fn receive(
-        &mut self,
+    /// Enters a finding. Returns whether it is news that nothing allows.
+    pub(crate) fn enter(
+        &self,
         target: &str,
         ledger: &mut Ledger,
         rank: Rank,
         finding: &Finding,
-    ) -> Result<bool> {
-        if ledger.offer(rank, finding) != Offer::News
-            || self.allowances.reason(target, &finding.violation.signature()).is_some()
-        {
-            return Ok(false);
-        }
+    ) -> bool {
+        ledger.offer(rank, finding) == Offer::News
+            && self.allowances.reason(target, &finding.violation.signature()).is_none()
+    }
+
+    /// Saves a finding at once, so that it outlives a run that is killed.
+    pub(crate) fn announce(&mut self, target: &str, finding: &Finding) -> Result<()> {
         let finding = self.archive.store(target, finding);
-        self.emit(&Event::Found { target, finding: &finding })?;
-        Ok(!finding.injected_only)
+        self.emit(&Event::Found { target, finding: &finding })
     }
 
     /// Fills in a target's findings, allowed or not.

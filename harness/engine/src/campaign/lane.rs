@@ -1,10 +1,13 @@
-//! One plan of one target, within its budget.
+//! One strand of one plan of one target, within its budget.
 
 use std::time::Duration;
 
-use super::limits::{UNLIMITED, time_share};
-use crate::plan::{Explorer, Material, Plan, Sequence, Unit};
-use crate::report::PlanReport;
+use rustc_hash::FxHashSet;
+
+use super::limits::{Harvest, UNLIMITED, time_share};
+use crate::judge::OutcomeClass;
+use crate::plan::{Explorer, Material, Plan, Sequence, Strand, Unit};
+use crate::tester::Tally;
 
 /// The most cases that a plan draws from the early pool.
 const MAX_OPENING_CASES: u64 = 2000;
@@ -18,6 +21,10 @@ pub(super) struct Lane<'a> {
     opening: u64,
     remaining: u64,
     unit_count: u64,
+    /// Of its plan's time, from 0 to 1.
+    time_share: f64,
+    outcomes: FxHashSet<OutcomeClass>,
+    cases_to_last_news: u64,
     pub cases: u64,
     pub time: Duration,
     /// The lane for which this is least has the next turn.
@@ -25,19 +32,34 @@ pub(super) struct Lane<'a> {
 }
 
 impl<'a> Lane<'a> {
-    pub(super) fn new(plan: Plan, material: Material<'a>, budget: u64) -> Self {
-        let opening = if plan.needs_pool() { MAX_OPENING_CASES.min(budget / 4) } else { 0 };
-        Self {
-            plan,
-            sequence: Some(plan.sequence(material)),
-            budget,
-            opening,
-            remaining: budget - opening,
-            unit_count: 0,
-            cases: 0,
-            time: Duration::ZERO,
-            weighted_time: Duration::ZERO,
-        }
+    /// One for each strand of the plan. Their budgets add up to `budget`.
+    pub(super) fn all_of(plan: Plan, material: Material<'a>, budget: u64) -> Vec<Self> {
+        let strands = plan.strands(material);
+        let time_weights: u32 = strands.iter().map(|strand| strand.time_weight).sum();
+        let mut case_weights: u64 = strands.iter().map(|strand| strand.case_weight).sum();
+        let mut unshared = budget;
+        let lane = |strand: Strand<'a>| {
+            let part = u128::from(unshared) * u128::from(strand.case_weight);
+            let part = part.div_ceil(case_weights.into()) as u64;
+            (unshared, case_weights) = (unshared - part, case_weights - strand.case_weight);
+            let budget = if budget == UNLIMITED { UNLIMITED } else { part };
+            let opening = if plan.needs_pool() { MAX_OPENING_CASES.min(budget / 4) } else { 0 };
+            Self {
+                plan,
+                sequence: Some(strand.sequence),
+                budget,
+                opening,
+                remaining: budget - opening,
+                unit_count: 0,
+                time_share: f64::from(strand.time_weight) / f64::from(time_weights),
+                outcomes: FxHashSet::default(),
+                cases_to_last_news: 0,
+                cases: 0,
+                time: Duration::ZERO,
+                weighted_time: Duration::ZERO,
+            }
+        };
+        strands.into_iter().map(lane).collect()
     }
 
     /// The explorer borrows these cases, and the lane gets what it leaves.
@@ -66,9 +88,22 @@ impl<'a> Lane<'a> {
         self.sequence.is_none()
     }
 
+    pub(super) fn count(&mut self, tally: &Tally) {
+        self.cases += tally.cases;
+        let known_count = self.outcomes.len();
+        self.outcomes.extend(&tally.outcomes);
+        if self.outcomes.len() > known_count {
+            self.cases_to_last_news = self.cases;
+        }
+    }
+
+    fn harvest(&self) -> Harvest {
+        if self.cases <= 2 * self.cases_to_last_news { Harvest::Fresh } else { Harvest::Stale }
+    }
+
     pub(super) fn charge(&mut self, time: Duration) {
         self.time += time;
-        self.weighted_time += time / time_share(self.plan, self.cases);
+        self.weighted_time += time.div_f64(self.time_share * time_share(self.plan, self.harvest()));
     }
 
     /// From 0 to 1.
@@ -79,10 +114,6 @@ impl<'a> Lane<'a> {
             budget => 1.0 - (self.opening + self.remaining) as f64 / budget.max(1) as f64,
         }
     }
-
-    pub(super) fn report(&self) -> PlanReport {
-        PlanReport { name: self.plan, cases: self.cases, seconds: self.time.as_secs_f64() }
-    }
 }
 
 /// Cuts a unit to fit a budget, and takes it off.
@@ -91,4 +122,47 @@ fn draw(unit: Option<Unit>, budget: &mut u64) -> Option<Unit> {
     unit.quota = unit.quota.min(*budget);
     *budget -= unit.quota;
     Some(unit)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Target;
+    use crate::run::Outcome;
+    use crate::seed::Seed;
+
+    fn with_lanes(budget: u64, check: impl FnOnce(Vec<Lane>)) {
+        let (target, inputs, baseline) =
+            (&Target::new("any"), &Default::default(), &Default::default());
+        check(Lane::all_of(
+            Plan::Generate,
+            Material { target, inputs, baseline, seed: Seed(0) },
+            budget,
+        ));
+    }
+
+    #[test]
+    fn strands_share_out_the_whole_budget() {
+        for (budget, parts) in
+            [(1, [1, 0]), (17, [16, 1]), (1600, [1500, 100]), (UNLIMITED, [UNLIMITED; 2])]
+        {
+            with_lanes(budget, |lanes| assert_eq!([lanes[0].budget, lanes[1].budget], parts));
+        }
+    }
+
+    #[test]
+    fn a_lane_is_stale_until_it_meets_a_new_outcome() {
+        with_lanes(UNLIMITED, |mut lanes| {
+            let harvests = ["short", "short", "short", "long"].map(|error| {
+                let class = OutcomeClass::of(b"", &Outcome::Rejected(error.into()));
+                lanes[0].count(&Tally {
+                    cases: 10,
+                    outcomes: class.into_iter().collect(),
+                    ..Tally::default()
+                });
+                lanes[0].harvest() == Harvest::Fresh
+            });
+            assert_eq!(harvests, [true, true, false, true]);
+        });
+    }
 }

@@ -68,14 +68,27 @@ impl Limits {
     }
 }
 
-/// A plan's share of the time, relative to the others', once it has run so many cases.
-pub(super) fn time_share(plan: Plan, cases: u64) -> u32 {
-    match plan {
-        // Each of the first generated streams has features that none before had, and a known answer.
-        Plan::Generate if cases < 500 => 12,
-        Plan::Munge => 4,
-        Plan::Double => 3,
-        Plan::Roundtrip | Plan::Stomp | Plan::Generate => 2,
-        Plan::Truncate => 1,
-    }
+/// Whether a lane still meets outcomes that are new to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Harvest {
+    Fresh,
+    /// It has gone without for as many cases as it took to meet the last.
+    Stale,
+}
+
+/// On the scale of [`time_share`]. Four plans wait for the pool that it fills.
+pub(super) const EXPLORER_TIME_SHARE: f64 = 18.0;
+
+/// A plan's share of the time, relative to the others'.
+pub(super) fn time_share(plan: Plan, harvest: Harvest) -> f64 {
+    let (fresh, stale) = match plan {
+        // Each of these cases is unlike the one before, and has a known answer.
+        Plan::Generate => (48.0, 2.0),
+        Plan::Roundtrip => (24.0, 2.0),
+        Plan::Munge => (10.0, 4.0),
+        Plan::Double => (5.0, 3.0),
+        Plan::Stomp => (5.0, 2.0),
+        Plan::Truncate => (3.0, 1.0),
+    };
+    if harvest == Harvest::Fresh { fresh } else { stale }
 }

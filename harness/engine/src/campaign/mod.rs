@@ -239,11 +239,14 @@ impl Running<'_> {
                 let track = &mut self.tracks[index];
                 let rank = Rank::new(&finding, stub.plan, stub.number);
                 let is_wanted = stub.is_owned && self.stop != Some(Stop::FirstFinding);
-                if is_wanted
-                    && outlet.receive(&track.target.name, &mut track.ledger, rank, &finding)?
-                    && self.campaign.fail_fast
+                if is_wanted && outlet.enter(&track.target.name, &mut track.ledger, rank, &finding)
                 {
-                    self.stop.get_or_insert(Stop::FirstFinding);
+                    if self.campaign.fail_fast && !finding.case.is_injected() && self.stop.is_none()
+                    {
+                        self.stop = Some(Stop::FirstFinding);
+                        crew.abandon();
+                    }
+                    outlet.announce(&track.target.name, &finding)?;
                 }
             }
             (Some(News::Done { ticket, reply, elapsed }), _) => {

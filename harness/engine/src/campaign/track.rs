@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use super::lane::Lane;
+use super::limits::EXPLORER_TIME_SHARE;
 use super::{Campaign, points};
 use crate::plan::{Explorer, Material, Plan, Surveyed, Unit};
-use crate::report::{Shard, TargetReport};
+use crate::report::{PlanReport, Shard, TargetReport};
 use crate::target::{Target, TargetId};
 use crate::tester::Tally;
 use crate::text::counted;
@@ -13,12 +14,11 @@ use crate::triage::Ledger;
 
 /// Charged when a unit is handed out, so that the next goes to another plan or target.
 const NOMINAL_UNIT_TIME: Duration = Duration::from_micros(200);
-/// On the scale of the plans' shares.
-const EXPLORER_TIME_SHARE: u32 = 6;
 
 /// Says which unit a job is.
 #[derive(Clone, Copy)]
 pub(super) struct Stub {
+    taker: Taker,
     /// Missing for the explorer's units.
     pub plan: Option<Plan>,
     pub number: u64,
@@ -41,7 +41,7 @@ pub(super) struct Track<'a> {
     lanes: Vec<Lane<'a>>,
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Taker {
     Lane(usize),
     Explorer,
@@ -57,8 +57,8 @@ impl<'a> Track<'a> {
         };
         let budget =
             |plan| campaign.limits.cases(plan, campaign.inputs.are_given(), campaign.targets.len());
-        let lanes = campaign.plans.iter().map(|&plan| Lane::new(plan, material, budget(plan)));
-        let mut lanes: Vec<Lane> = lanes.collect();
+        let lanes = campaign.plans.iter().map(|&plan| Lane::all_of(plan, material, budget(plan)));
+        let mut lanes: Vec<Lane> = lanes.flatten().collect();
         let munge_lane = lanes.iter_mut().find(|lane| lane.plan == Plan::Munge);
         let munge_budget = munge_lane.map_or(0, |lane| *lane.budget_after_opening());
         Self {
@@ -76,60 +76,68 @@ impl<'a> Track<'a> {
         }
     }
 
-    /// Staggered, so that the first units of each plan and target fall to different shards.
-    fn owns(&self, plan: Option<Plan>, number: u64) -> bool {
-        self.shard.is_none_or(|shard| {
-            shard.owns(number + self.id.0 as u64 + plan.map_or(0, |plan| plan as u64 + 1))
-        })
+    /// Staggered, so that the first units of each lane and target fall to different shards.
+    fn owns(&self, taker: Taker, number: u64) -> bool {
+        let offset = match taker {
+            Taker::Lane(index) => index + 1,
+            Taker::Explorer => 0,
+        };
+        self.shard.is_none_or(|shard| shard.owns(number + (self.id.0 + offset) as u64))
     }
 
     /// Gives nothing if the target is done, or is waiting for units that are under way.
     pub(super) fn next(&mut self) -> Option<(Stub, Unit)> {
         let lanes = self.lanes.iter().map(|lane| lane.weighted_time).zip((0..).map(Taker::Lane));
-        let exploring = (self.exploring_time / EXPLORER_TIME_SHARE, Taker::Explorer);
+        let exploring = (self.exploring_time.div_f64(EXPLORER_TIME_SHARE), Taker::Explorer);
         let mut takers: Vec<_> = lanes.chain([exploring]).collect();
         takers.sort_unstable();
         // Twice, since exploring may give nothing but the pool that a lane was waiting for.
-        let (plan, number, unit) =
-            takers.iter().chain(&takers).find_map(|(_, taker)| match taker {
-                Taker::Lane(index) => self.next_planned(*index),
+        let (taker, (number, unit)) = takers.iter().chain(&takers).find_map(|&(_, taker)| {
+            let next = match taker {
+                Taker::Lane(index) => self.next_planned(index),
                 Taker::Explorer => self.next_exploring(),
-            })?;
-        let stub = Stub { plan, number, quota: unit.quota, is_owned: self.owns(plan, number) };
-        self.charge(plan, NOMINAL_UNIT_TIME);
-        Some((stub, unit))
+            };
+            Some((taker, next?))
+        })?;
+        let plan = match taker {
+            Taker::Lane(index) => Some(self.lanes[index].plan),
+            Taker::Explorer => None,
+        };
+        let is_owned = self.owns(taker, number);
+        self.charge(taker, NOMINAL_UNIT_TIME);
+        Some((Stub { taker, plan, number, quota: unit.quota, is_owned }, unit))
     }
 
-    fn lane(&mut self, plan: Plan) -> Option<&mut Lane<'a>> {
-        self.lanes.iter_mut().find(|lane| lane.plan == plan)
+    /// The explorer's cases and time count as this lane's.
+    fn munge_lane(&mut self) -> Option<&mut Lane<'a>> {
+        self.lanes.iter_mut().find(|lane| lane.plan == Plan::Munge)
     }
 
-    fn charge(&mut self, plan: Option<Plan>, time: Duration) {
+    fn charge(&mut self, taker: Taker, time: Duration) {
         self.time += time;
-        match plan.and_then(|plan| self.lane(plan)) {
-            Some(lane) => lane.charge(time),
-            None => self.exploring_time += time,
+        match taker {
+            Taker::Lane(index) => self.lanes[index].charge(time),
+            Taker::Explorer => self.exploring_time += time,
         }
     }
 
-    fn next_exploring(&mut self) -> Option<(Option<Plan>, u64, Unit)> {
+    fn next_exploring(&mut self) -> Option<(u64, Unit)> {
         if !self.is_pool_needed || self.explorer.is_done() {
             return None;
         }
         let next = self.explorer.next();
         let munge_budget = self.explorer.munge_budget;
-        if let Some(lane) = self.lane(Plan::Munge) {
+        if let Some(lane) = self.munge_lane() {
             *lane.budget_after_opening() = munge_budget;
         }
-        next.map(|(number, unit)| (None, number, unit))
+        next
     }
 
-    fn next_planned(&mut self, index: usize) -> Option<(Option<Plan>, u64, Unit)> {
+    fn next_planned(&mut self, index: usize) -> Option<(u64, Unit)> {
         loop {
             let (number, unit) = self.lanes[index].next(&self.explorer)?;
-            let plan = Some(self.lanes[index].plan);
-            if self.owns(plan, number) {
-                return Some((plan, number, unit));
+            if self.owns(Taker::Lane(index), number) {
+                return Some((number, unit));
             }
         }
     }
@@ -141,16 +149,19 @@ impl<'a> Track<'a> {
         surveyed: Vec<Surveyed>,
         elapsed: Duration,
     ) {
-        self.charge(stub.plan, elapsed.saturating_sub(NOMINAL_UNIT_TIME));
-        if stub.plan.is_none() {
-            self.explorer.complete(stub.number, stub.quota.saturating_sub(tally.cases), surveyed);
-        }
-        if stub.is_owned {
-            if let Some(lane) = self.lane(stub.plan.unwrap_or(Plan::Munge)) {
-                lane.cases += tally.cases;
+        let lane = match stub.taker {
+            Taker::Lane(index) => Some(&mut self.lanes[index]),
+            Taker::Explorer => {
+                let unused_quota = stub.quota.saturating_sub(tally.cases);
+                self.explorer.complete(stub.number, unused_quota, surveyed);
+                self.munge_lane()
             }
+        };
+        if stub.is_owned {
+            lane.into_iter().for_each(|lane| lane.count(&tally));
             self.tally.add(tally);
         }
+        self.charge(stub.taker, elapsed.saturating_sub(NOMINAL_UNIT_TIME));
     }
 
     /// From 0 to 1, by the budgets that have a limit.
@@ -166,14 +177,19 @@ impl<'a> Track<'a> {
             counts.hits = counts.hits.max(point.hits);
         }
         let exploring_time = std::mem::take(&mut self.exploring_time);
-        if let Some(lane) = self.lane(Plan::Munge) {
+        if let Some(lane) = self.munge_lane() {
             lane.time += exploring_time;
         }
         self.tally
             .sizes
             .sort_by(|a, b| (&a.encoder, a.plain_bytes).cmp(&(&b.encoder, b.plain_bytes)));
+        let of_plan = |lanes: &[Lane]| PlanReport {
+            name: lanes[0].plan,
+            cases: lanes.iter().map(|lane| lane.cases).sum(),
+            seconds: lanes.iter().map(|lane| lane.time.as_secs_f64()).sum(),
+        };
         TargetReport {
-            plans: self.lanes.iter().map(Lane::report).collect(),
+            plans: self.lanes.chunk_by(|a, b| a.plan == b.plan).map(of_plan).collect(),
             points: points::report(self.target, &self.tally),
             sizes: self.tally.sizes.clone(),
             notes: self.notes(),

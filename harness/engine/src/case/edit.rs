@@ -37,6 +37,16 @@ pub(crate) enum Edit {
     },
 }
 
+/// `Vec::splice` goes byte by byte.
+fn replace(stream: &mut Vec<u8>, range: Range<usize>, bytes: &[u8]) {
+    let (old_len, new_end) = (stream.len(), range.start + bytes.len());
+    let new_len = old_len - range.len() + bytes.len();
+    stream.resize(old_len.max(new_len), 0);
+    stream.copy_within(range.end..old_len, new_end);
+    stream[range.start..new_end].copy_from_slice(bytes);
+    stream.truncate(new_len);
+}
+
 fn clamped(at: usize, len: usize, stream_len: usize) -> Range<usize> {
     at.min(stream_len)..at.saturating_add(len).min(stream_len)
 }
@@ -108,12 +118,12 @@ impl Edit {
         let (range, new_len) = self.footprint(stream.len());
         match self {
             Self::Flip { mask, .. } => stream[range].iter_mut().for_each(|byte| *byte ^= mask),
-            Self::Splice { bytes, .. } => drop(stream.splice(range, bytes.iter().copied())),
+            Self::Splice { bytes, .. } => replace(stream, range, bytes),
             Self::Fill { byte, .. } => stream[range].fill(*byte),
             Self::Truncate { len } => stream.truncate(*len),
             Self::Repeat { .. } => {
                 let repeated = stream[range.clone()].repeat(new_len / range.len().max(1));
-                stream.splice(range, repeated);
+                replace(stream, range, &repeated);
             }
         }
     }

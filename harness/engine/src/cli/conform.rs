@@ -49,12 +49,10 @@ pub(super) fn conform(program: &Program, args: &ConformArgs) -> Result<Status> {
         tally.cases += 1;
         tally.count(&judged);
         for finding in &judged.findings {
-            outlet.receive(
-                &target.name,
-                &mut ledger,
-                Rank::new(finding, None, index as u64),
-                finding,
-            )?;
+            let rank = Rank::new(finding, None, index as u64);
+            if outlet.enter(&target.name, &mut ledger, rank, finding) {
+                outlet.announce(&target.name, finding)?;
+            }
         }
         rows.push(VectorReport {
             name: vectors[index].name.clone(),

@@ -83,8 +83,10 @@ impl Workshop {
 
     /// There are never more workers than jobs to do.
     pub(super) fn crew(&self, job_count: usize) -> Result<Crew> {
-        let wanted =
-            self.jobs.or(std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
+        let wanted = self
+            .jobs
+            .or_else(|| std::thread::available_parallelism().ok())
+            .unwrap_or(NonZeroUsize::MIN);
         Crew::new(
             wanted.min(NonZeroUsize::new(job_count).unwrap_or(NonZeroUsize::MIN)),
             &self.settings,

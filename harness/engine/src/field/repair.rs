@@ -10,6 +10,9 @@ use crate::trace::{Checksums, Hit, Mismatch, Probe};
 
 /// Repairing an inner checksum breaks an outer one, so some need several rounds.
 const MAX_ROUNDS: usize = 32;
+/// With more wrong checksums than rounds, repair only takes a decoder a little further. That is
+/// worth this much probing.
+const MAX_HOPELESS_BYTES: u64 = 256 << 10;
 /// Places that hold the stored value by chance are tried at one probe each.
 const MAX_GUESSES: usize = 6;
 const MAX_MISSES: usize = 3;
@@ -31,6 +34,7 @@ impl Prober<'_, '_> {
         waived: Option<Run>,
         spared: Option<&Hit>,
     ) -> Repair {
+        let probed_before = self.notes.probed_bytes;
         let mut run = match waived {
             Some(run) if !run.was_fatal => run,
             _ => self.run_to_mismatch(&draft.stream, None),
@@ -40,6 +44,11 @@ impl Prober<'_, '_> {
         let mut repaired: Vec<u64> = Vec::new();
         let mut history: Vec<u64> = Vec::new();
         while history.len() < MAX_ROUNDS {
+            if run.trace.mismatch_count > MAX_ROUNDS
+                && self.notes.probed_bytes - probed_before > MAX_HOPELESS_BYTES
+            {
+                break;
+            }
             let mismatches = &run.trace.mismatches;
             let spared = mismatches
                 .iter()
@@ -168,4 +177,38 @@ fn places_holding(
         places.into_iter().flat_map(move |at| whole_byte_readings(stream, at, len, hit.value))
     };
     (least_len..=hit.width_bits as usize / 8).rev().flat_map(at_length).take(MAX_GUESSES)
+}
+
+#[cfg(test)]
+mod tests {
+    use bitstomp_points::checksum;
+
+    use super::*;
+    use crate::Target;
+    use crate::field::Notes;
+    use crate::run::{Executor, Isolation, Overrides};
+    use crate::target::DecoderId;
+
+    /// Blocks of a byte and its complement.
+    fn decode(stream: &[u8]) -> Result<Vec<u8>, &'static str> {
+        let is_sound = stream.chunks_exact(2).all(|block| checksum!("not", block[1], !block[0]));
+        is_sound.then(Vec::new).ok_or("wrong checksum")
+    }
+
+    fn repair_zeros(block_count: usize) -> (Repair, u64) {
+        let target = Target::new("blocks").decoder("only", decode);
+        let (mut isolation, mut notes) = (Isolation::default(), Notes::default());
+        let executor = &mut Executor::new(&target, Overrides::default(), &mut isolation);
+        let mut prober = Prober { executor, decoder: DecoderId(0), notes: &mut notes };
+        let repair = prober.repair(&mut Draft::new(&vec![0; 2 * block_count].into()), None, None);
+        (repair, notes.probed_bytes)
+    }
+
+    #[test]
+    fn a_long_stream_of_wrong_checksums_is_given_up_after_one_probe() {
+        assert_eq!(repair_zeros(20).0, Repair::Complete);
+        let (repair, probed_bytes) = repair_zeros(200_000);
+        assert_eq!(repair, Repair::Incomplete);
+        assert!(probed_bytes < 2 * 400_000, "{probed_bytes}");
+    }
 }

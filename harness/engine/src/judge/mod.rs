@@ -1,6 +1,7 @@
 //! The oracles: what a stream, or an input and its encoder, must satisfy.
 
 mod agree;
+mod class;
 mod encoding;
 mod leniency;
 mod rivalry;
@@ -8,13 +9,14 @@ mod same;
 mod violation;
 
 use agree::Standard;
+pub(crate) use class::OutcomeClass;
 pub(crate) use encoding::{SIZE_TOLERANCE, judge_encoding};
 pub(crate) use rivalry::judge_rivalries;
 use serde::{Deserialize, Serialize};
 pub(crate) use violation::{Kind, Oracle, Violation, gist};
 
 use crate::case::Expect;
-use crate::run::{Executor, Outcome, Run, Setup};
+use crate::run::{Executor, Hashed, Outcome, Run, Setup};
 use crate::target::DecoderId;
 use crate::trace::{Interest, Probe};
 
@@ -43,6 +45,10 @@ pub(crate) struct Verdict {
     /// Decoders that got past what another one rejects, only to fail a checksum. With that
     /// repaired, they may accept the stream.
     pub stopped_by_checksum: Vec<DecoderId>,
+    /// Whether some decoder read a checksum that is wrong.
+    pub has_wrong_checksum: bool,
+    /// Of the first decoder.
+    pub class: Option<OutcomeClass>,
 }
 
 impl Verdict {
@@ -72,20 +78,22 @@ pub(crate) fn judge_stream(
     executor.plain_bytes = standard.plain_bytes();
     let mut verdict =
         Verdict { marks: vec![Mark::NotRun; target.decoders.len()], ..Verdict::default() };
-    let mut is_rejected_otherwise = false;
+    let (hashed, mut is_rejected_otherwise) = (Hashed::new(stream), false);
     for id in target.decoder_ids() {
-        let run = executor.decode(
+        let run = executor.decode_hashed(
             id,
-            stream,
+            hashed,
             &Setup::PLAIN,
             &Probe { interest: Interest::Checksums, ..Probe::default() },
         );
-        let (mark, is_fatal) = judge_run(executor, id, stream, &run, &standard, depth);
+        let (mark, is_fatal) = judge_run(executor, id, hashed, &run, &standard, depth);
         match (&mark, run.trace.mismatches.is_empty()) {
             (Mark::Rejected, false) => verdict.stopped_by_checksum.push(id),
             (Mark::Rejected, true) => is_rejected_otherwise = true,
             _ => {}
         }
+        verdict.has_wrong_checksum |= !run.trace.mismatches.is_empty();
+        verdict.class = verdict.class.or_else(|| OutcomeClass::of(stream, &run.outcome));
         standard.learn(target, id, run.outcome);
         verdict.marks[id.0] = mark;
         if is_fatal && depth == Depth::Search {
@@ -103,7 +111,7 @@ pub(crate) fn judge_stream(
 fn judge_run(
     executor: &mut Executor,
     id: DecoderId,
-    stream: &[u8],
+    stream: Hashed,
     run: &Run,
     standard: &Standard,
     depth: Depth,
@@ -118,7 +126,7 @@ fn judge_run(
         Outcome::Rejected(_) => Mark::Rejected,
     };
     if let Some(violation) = standard.check(decoder, &run.outcome) {
-        match leniency::excuse(executor, id, stream, &run.outcome, standard, &violation) {
+        match leniency::excuse(executor, id, stream.bytes, &run.outcome, standard, &violation) {
             Some(leniency) => mark = Mark::Excused { leniency },
             None => return (Mark::Violated(violation), false),
         }

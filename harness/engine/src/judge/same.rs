@@ -3,12 +3,10 @@
 //!
 //! The set-ups depend on the stream alone, so a saved file meets the same ones again.
 
-use xxhash_rust::xxh3::xxh3_64;
-
 use super::violation::difference;
 use super::{Depth, Kind, Oracle, Violation};
-use crate::run::{Executor, Outcome, Pieces, Run, Setup, Side, allocator_is_installed};
-use crate::target::{DecoderId, Shape};
+use crate::run::{Executor, Hashed, Outcome, Pieces, Run, Setup, Side, allocator_is_installed};
+use crate::target::{DecoderId, Shape, Target};
 use crate::trace::Probe;
 
 const OTHER: Setup = Setup { output_side: Side::End, prefill: 0x5a, ..Setup::PLAIN };
@@ -22,20 +20,22 @@ const MAX_STEPS: usize = 4096;
 pub(super) fn check(
     executor: &mut Executor,
     id: DecoderId,
-    stream: &[u8],
+    stream: Hashed,
     first: &Run,
     depth: Depth,
 ) -> Option<(Violation, bool)> {
     let decoder = &executor.target.decoders[id.0];
-    let hashes = std::iter::once(xxh3_64(stream) as usize)
+    let hashes = std::iter::once(stream.hash as usize)
         .chain(EXTRA_HASHES.take_while(|_| depth == Depth::Thorough));
+    let odds = rerun_odds(executor.target, id);
+    let setups = |hash| setups(&decoder.shape, stream.bytes, first, hash, odds);
     let mut tried: Vec<Setup> = Vec::new();
-    for setup in hashes.flat_map(|hash| setups(&decoder.shape, stream, first, hash)).flatten() {
+    for setup in hashes.flat_map(setups).flatten() {
         if tried.contains(&setup) {
             continue;
         }
         tried.push(setup);
-        let run = executor.decode(id, stream, &setup, &Probe::default());
+        let run = executor.decode_hashed(id, stream, &setup, &Probe::default());
         let aspect = match decoder.shape {
             Shape::Streaming(_) => "chunking",
             Shape::Reusable(_) => "reuse",
@@ -55,16 +55,29 @@ pub(super) fn check(
     None
 }
 
-fn setups<'a>(shape: &Shape, stream: &'a [u8], first: &Run, hash: usize) -> [Option<Setup<'a>>; 2] {
+/// Little can differ for a decoder that owns its output, so it is rerun for one stream in this
+/// many. A reference is slow, and the others would disagree with it if its result changed.
+fn rerun_odds(target: &Target, id: DecoderId) -> usize {
+    match target.reference_id() {
+        _ if allocator_is_installed() => 1,
+        Some(reference) if reference == id && target.decoders.len() > 1 => 64,
+        _ => 8,
+    }
+}
+
+fn setups<'a>(
+    shape: &Shape,
+    stream: &'a [u8],
+    first: &Run,
+    hash: usize,
+    rerun_odds: usize,
+) -> [Option<Setup<'a>>; 2] {
     let output_bytes = match &first.outcome {
         Outcome::Accepted(decoded) => Some(decoded.bytes.len()),
         _ => None,
     };
     match shape {
-        // Little can differ for a decoder that owns its output, so it is rerun only now and then.
-        Shape::Owned(_) => {
-            [(hash.is_multiple_of(8) || allocator_is_installed()).then_some(FROM_START), None]
-        }
+        Shape::Owned(_) => [hash.is_multiple_of(rerun_odds).then_some(FROM_START), None],
         Shape::Buffer(_) => {
             // For a rejected stream, the buffer ends about where the decoder was writing.
             let tight = output_bytes.unwrap_or(first.dirtied_bytes.saturating_sub(hash % 32));

@@ -9,10 +9,12 @@ use super::munge::{self, Stage};
 use super::survey::{Survey, Surveyed};
 use super::{Material, Pool, Unit, Work};
 use crate::samples::Origin;
+use crate::seed::Seed;
+use crate::target::Scale;
 use crate::trace::sites_of;
 
 const ORIGINS_PER_UNIT: usize = 8;
-const EARLY_GENERATED: u64 = 32;
+const EARLY_GENERATED: usize = 32;
 const LATE_GENERATED: u64 = 480;
 /// Bounds how deeply uncovered points may lead to further ones.
 const MAX_ROUNDS: usize = 64;
@@ -92,7 +94,7 @@ impl<'a> Explorer<'a> {
     }
 
     fn plan_round(&mut self) {
-        let Material { target, inputs, .. } = self.material;
+        let Material { target, inputs, seed, .. } = self.material;
         let point_count = self.pool.points.len();
         self.round_count += 1;
         let may_munge = self.munge_budget > 0 && self.round_count <= MAX_ROUNDS;
@@ -101,17 +103,15 @@ impl<'a> Explorer<'a> {
         }
         if self.phase == Phase::Unstarted {
             self.phase = Phase::Small;
-            self.survey(inputs.small_origins(target), 0..EARLY_GENERATED, 1 << 12);
+            let seeds = Scale::Small.seeds(seed.named("early specimens"));
+            self.survey(inputs.small_origins(target), seeds.take(EARLY_GENERATED), 1 << 12);
         } else if may_munge && self.told_count < point_count {
             let first = std::mem::replace(&mut self.told_count, point_count);
             self.munge(first, Stage::Telling);
         } else if self.phase == Phase::Small {
             self.phase = Phase::Large;
-            self.survey(
-                inputs.large_origins(target),
-                EARLY_GENERATED..EARLY_GENERATED + LATE_GENERATED,
-                1 << 17,
-            );
+            let seeds = (0..LATE_GENERATED).map(|index| seed.named("specimens").nth(index));
+            self.survey(inputs.large_origins(target), seeds, 1 << 17);
         } else if may_munge && self.swept_count < point_count && self.has_unreached_sites() {
             let first = std::mem::replace(&mut self.swept_count, point_count);
             self.munge(first, Stage::Sweep);
@@ -129,14 +129,12 @@ impl<'a> Explorer<'a> {
     fn survey(
         &mut self,
         mut origins: Vec<Origin>,
-        generated: std::ops::Range<u64>,
+        seeds: impl Iterator<Item = Seed>,
         max_generated_bytes: usize,
     ) {
-        let Material { target, inputs, seed, .. } = self.material;
+        let Material { target, inputs, .. } = self.material;
         if target.generator.is_some() && !inputs.are_given() {
-            origins.extend(
-                generated.map(|index| Origin::Generated(seed.named("specimens").nth(index))),
-            );
+            origins.extend(seeds.map(Origin::Generated));
         }
         let unit = |origins: &[Origin]| Unit {
             work: Work::Survey(Survey { origins: origins.to_vec(), max_generated_bytes }),

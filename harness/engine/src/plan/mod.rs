@@ -79,21 +79,35 @@ impl Plan {
     pub(crate) const ALL: [Self; 6] =
         [Self::Roundtrip, Self::Munge, Self::Double, Self::Stomp, Self::Truncate, Self::Generate];
 
-    pub(crate) fn sequence<'a>(self, material: Material<'a>) -> Box<dyn Sequence + 'a> {
+    pub(crate) fn strands(self, material: Material) -> Vec<Strand> {
         let seed = material.seed.named(&self.to_string());
         match self {
-            Self::Roundtrip => Box::new(roundtrip::Trips::new(material, seed)),
-            Self::Munge => Box::new(munge::Singles::new(seed)),
-            Self::Double => Box::new(double::Doubles::new(seed)),
-            Self::Stomp => Box::new(stomp::Stomps::new(seed)),
-            Self::Truncate => Box::new(truncate::Cuts::default()),
-            Self::Generate => Box::new(generate::Streams::new(material.target, seed)),
+            Self::Roundtrip => roundtrip::strands(material, seed),
+            Self::Munge => vec![Strand::even(munge::Singles::new(seed))],
+            Self::Double => vec![Strand::even(double::Doubles::new(seed))],
+            Self::Stomp => vec![Strand::even(stomp::Stomps::new(seed))],
+            Self::Truncate => vec![Strand::even(truncate::Cuts::default())],
+            Self::Generate => generate::strands(material.target, seed),
         }
     }
 
     /// Whether it changes streams from the pool, as opposed to making its own.
     pub(crate) fn needs_pool(self) -> bool {
         !matches!(self, Self::Roundtrip | Self::Generate)
+    }
+}
+
+/// A part of a plan that takes its own turns, so that slow cases do not hold up quick ones.
+pub(crate) struct Strand<'a> {
+    pub sequence: Box<dyn Sequence + 'a>,
+    /// Its shares of the plan's cases and time, relative to the other strands'.
+    pub case_weight: u64,
+    pub time_weight: u32,
+}
+
+impl<'a> Strand<'a> {
+    fn even(sequence: impl Sequence + 'a) -> Self {
+        Self { sequence: Box::new(sequence), case_weight: 1, time_weight: 1 }
     }
 }
 

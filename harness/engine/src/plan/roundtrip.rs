@@ -5,7 +5,7 @@ use std::iter::Peekable;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Material, Pool, Sequence, Unit, Work};
+use super::{Material, Pool, Sequence, Strand, Unit, Work};
 use crate::case::{Action, Case, Expect};
 use crate::error::Result;
 use crate::judge::Depth;
@@ -15,8 +15,8 @@ use crate::sizes::SizeRow;
 use crate::target::EncoderId;
 use crate::tester::Tester;
 
-const UNIT_CASES: usize = 48;
-const UNIT_BYTES: u64 = 128 << 10;
+const UNIT_CASES: usize = 24;
+const UNIT_BYTES: u64 = 32 << 10;
 
 #[derive(Debug, Serialize, Deserialize)]
 struct Trip {
@@ -27,45 +27,40 @@ struct Trip {
     baseline_bytes: Option<u64>,
 }
 
-pub(super) struct Trips<'a>(Peekable<Box<dyn Iterator<Item = Trip> + 'a>>);
+struct Trips<'a>(Peekable<Box<dyn Iterator<Item = Trip> + 'a>>);
 
-impl<'a> Trips<'a> {
-    pub(super) fn new(Material { target, inputs, baseline, .. }: Material<'a>, seed: Seed) -> Self {
-        let plain: Box<dyn Iterator<Item = Sample>> =
-            match (target.encoders.is_empty(), inputs.are_given()) {
-                (true, _) => Box::new(std::iter::empty()),
-                (false, true) => Box::new(inputs.plain.iter().cloned()),
-                (false, false) => Box::new(
-                    boundary_samples(&target.boundaries)
-                        .into_iter()
-                        .chain((0..).map(move |index| random_sample(seed.nth(index)))),
-                ),
-            };
-        let snapshot_samples = size_samples();
-        let encoded = plain.flat_map(move |sample| {
-            let is_in_snapshot = snapshot_samples.contains(&sample);
-            target.encoders.iter().enumerate().map(move |(index, encoder)| {
-                let baseline_bytes = is_in_snapshot
-                    .then(|| {
-                        baseline.stream_bytes(&target.name, &encoder.name, &sample.to_string())
-                    })
-                    .flatten();
-                Trip {
-                    sample: sample.clone(),
-                    encoder: Some(EncoderId(index)),
-                    is_in_snapshot,
-                    baseline_bytes,
-                }
-            })
+/// The built-in samples never run out, so each encoder can have an equal share of the cases.
+pub(super) fn strands<'a>(material: Material<'a>, seed: Seed) -> Vec<Strand<'a>> {
+    let Material { target, inputs, .. } = material;
+    let strand = |trips: Box<dyn Iterator<Item = Trip> + 'a>| Strand::even(Trips(trips.peekable()));
+    let encoders = (0..target.encoders.len()).map(EncoderId);
+    let trip = trip_maker(material);
+    if inputs.are_given() || target.encoders.is_empty() {
+        let encoded = inputs.plain.iter().flat_map(move |sample| {
+            let trip = trip.clone();
+            encoders.clone().map(move |id| trip(sample.clone(), Some(id)))
         });
-        let streams = inputs.streams.iter().map(|sample| Trip {
-            sample: sample.clone(),
-            encoder: None,
-            is_in_snapshot: false,
-            baseline_bytes: None,
+        let trip = trip_maker(material);
+        let streams = inputs.streams.iter().map(move |sample| trip(sample.clone(), None));
+        return vec![strand(Box::new(streams.chain(encoded)))];
+    }
+    let listed = boundary_samples(&target.boundaries);
+    let of_encoder = |id| {
+        let random = (0..).map(move |index| random_sample(seed.nth(index)));
+        let (samples, trip) = (listed.clone().into_iter().chain(random), trip.clone());
+        strand(Box::new(samples.map(move |sample| trip(sample, Some(id)))))
+    };
+    encoders.map(of_encoder).collect()
+}
+
+fn trip_maker(material: Material) -> impl Fn(Sample, Option<EncoderId>) -> Trip + Clone {
+    let (Material { target, baseline, .. }, snapshot_samples) = (material, size_samples());
+    move |sample, encoder| {
+        let is_in_snapshot = snapshot_samples.contains(&sample);
+        let baseline_bytes = encoder.filter(|_| is_in_snapshot).and_then(|id| {
+            baseline.stream_bytes(&target.name, &target.encoders[id.0].name, &sample.to_string())
         });
-        let trips: Box<dyn Iterator<Item = Trip>> = Box::new(streams.chain(encoded));
-        Self(trips.peekable())
+        Trip { sample, encoder, is_in_snapshot, baseline_bytes }
     }
 }
 

@@ -8,11 +8,13 @@ use super::pool::Entry;
 use super::survey::Specimen;
 use super::{Pool, Sequence, Unit, Work};
 use crate::case::{Bytes, Change, Draft, Edit, Expect};
+use crate::judge::Depth;
 use crate::seed::{Rng, Seed};
-use crate::tester::Tester;
-use crate::trace::has_checksums;
+use crate::tester::{Fate, Tester};
 
-const UNIT_CASES: u64 = 64;
+const MIN_UNIT_CASES: u64 = 16;
+/// A pool of few streams is gone through in about this many cases.
+const POOL_CASES: u64 = 1024;
 const MAX_STOMPS: usize = 8;
 /// Enough copies of a short block to overflow a stack with one frame for each.
 const MAX_REPEATED_BYTES: usize = 1 << 20;
@@ -35,7 +37,9 @@ impl Sequence for Stomps {
         let rng = &mut seed.named("specimen").rng();
         let entry = pool.entries.choose_weighted(rng, Entry::weight).ok()?;
         let work = Work::Stomp(Batch { specimen: entry.specimen.clone(), seed });
-        Some(Unit { work, quota: entry.unit_cases(UNIT_CASES) })
+        // Short units reach many streams soon; long ones spend less time between processes.
+        let wanted = (MIN_UNIT_CASES + self.turn).max(POOL_CASES / pool.entries.len() as u64);
+        Some(Unit { work, quota: entry.unit_cases(wanted) })
     }
 }
 
@@ -46,19 +50,26 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
+    /// Most stomps are rejected before any checksum is read, and need no repair. One that does is
+    /// two cases, of which the first shows that the checksum is checked.
     pub(super) fn perform(self, tester: &mut Tester) {
-        let rng = &mut self.seed.rng();
-        let marked =
-            has_checksums(tester.target()).then(|| tester.marked_decoder(&self.specimen.stream));
+        let (Specimen { stream, origin, .. }, rng) = (&self.specimen, &mut self.seed.rng());
+        let mut marked = None;
         while tester.has_quota() {
-            let mut draft = stomped_draft(&self.specimen.stream, rng);
-            // The rest stay wrong, to show that checksums are checked.
-            if let Some(marked) = marked.filter(|_| rng.random_ratio(3, 4)) {
-                tester.prober(marked).repair(&mut draft, None, None);
-            }
+            let mut draft = stomped_draft(stream, rng);
             tester.tally.cases += 1;
-            tester.test(&draft, &self.specimen.origin, &Expect::Nothing);
-            tester.follow_leads(&self.specimen.stream, &self.specimen.origin);
+            let judged = tester.examine(&draft, origin, &Expect::Nothing, Depth::Search);
+            let has_wrong_checksum = judged.has_wrong_checksum;
+            if tester.record(judged) != Fate::Failed && has_wrong_checksum && tester.has_quota() {
+                let marked = *marked.get_or_insert_with(|| tester.marked_decoder(stream));
+                let stomp_count = draft.changes.len();
+                tester.prober(marked).repair(&mut draft, None, None);
+                if draft.changes.len() > stomp_count {
+                    tester.tally.cases += 1;
+                    tester.test(&draft, origin, &Expect::Nothing);
+                }
+            }
+            tester.follow_leads(stream, origin);
         }
     }
 }

@@ -33,7 +33,8 @@ impl Budget {
         plain_bytes: usize,
     ) -> Self {
         // DEFLATE expands 1,032 times at most. The floor is for formats in which a tiny stream expands more.
-        let usual_output_bytes = 16 * MIB + stream_bytes.saturating_mul(2048).min(496 * MIB);
+        // Whole MiB keep the end of an ample buffer on a page that is mapped already.
+        let usual_output_bytes = (16 + stream_bytes.div_ceil(MIB / 2048).min(496)) * MIB;
         let output_bytes = target.max_output_bytes.unwrap_or(usual_output_bytes).max(plain_bytes);
         // A growing `Vec` briefly holds three times its length.
         let usual_heap_bytes = output_bytes.max(16 * MIB).saturating_mul(4);
@@ -57,7 +58,7 @@ impl Budget {
                 .max_memory_bytes
                 .or(target.max_memory_bytes)
                 .unwrap_or(usual_heap_bytes),
-            output_bytes: 16 * MIB + plain_bytes.saturating_mul(16),
+            output_bytes: (16 + plain_bytes.div_ceil(MIB / 16)) * MIB,
             ..Self::new(target, overrides, 0, plain_bytes)
         }
     }

@@ -3,7 +3,8 @@
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
-use xxhash_rust::xxh3::xxh3_64_with_seed;
+use rustc_hash::FxHasher;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::breadcrumb::{Call, CallKey, Callee};
 use super::budget::Budget;
@@ -63,16 +64,16 @@ fn addresses(bytes: &[u8]) -> Range<usize> {
     bytes.as_ptr_range().start.addr()..bytes.as_ptr_range().end.addr()
 }
 
-/// `Xxh3` itself is slow to set up for a few small writes.
-struct KeyHasher(u64);
+/// An input with its hash, which serves every call that gets it.
+#[derive(Clone, Copy)]
+pub(crate) struct Hashed<'a> {
+    pub bytes: &'a [u8],
+    pub hash: u64,
+}
 
-impl Hasher for KeyHasher {
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = xxh3_64_with_seed(bytes, self.0);
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
+impl<'a> Hashed<'a> {
+    pub(crate) fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, hash: xxh3_64(bytes) }
     }
 }
 
@@ -132,6 +133,16 @@ impl<'a> Executor<'a> {
         setup: &Setup,
         probe: &Probe,
     ) -> Run {
+        self.decode_hashed(id, Hashed::new(stream), setup, probe)
+    }
+
+    pub(crate) fn decode_hashed(
+        &mut self,
+        id: DecoderId,
+        Hashed { bytes: stream, hash }: Hashed,
+        setup: &Setup,
+        probe: &Probe,
+    ) -> Run {
         let decoder = &self.target.decoders[id.0];
         let budget = Budget::new(self.target, self.overrides, stream.len(), self.plain_bytes);
         if let Shape::Foreign(program) = &decoder.shape {
@@ -147,7 +158,7 @@ impl<'a> Executor<'a> {
             longest_input + decoder.input_slack_bytes,
             longest_output.saturating_add(decoder.output_slack_bytes),
         );
-        let terms = self.terms(("decoder", &decoder.name), stream, setup, probe, budget);
+        let terms = self.terms(("decoder", &decoder.name), hash, setup, probe, budget);
         let mut run = self.attempt(&terms, setup, lengths, |isolation, context| {
             call_decoder(isolation, decoder, stream, setup, &terms, context)
         });
@@ -173,7 +184,7 @@ impl<'a> Executor<'a> {
             EncoderShape::Owned(_) => 0,
             EncoderShape::Buffer(_) => setup.room_bytes.unwrap_or(budget.output_bytes),
         };
-        let terms = self.terms(("encoder", &encoder.name), plain, setup, probe, budget);
+        let terms = self.terms(("encoder", &encoder.name), xxh3_64(plain), setup, probe, budget);
         self.attempt(
             &terms,
             setup,
@@ -200,16 +211,17 @@ impl<'a> Executor<'a> {
     fn terms<'p>(
         &self,
         name: (&str, &str),
-        input: &[u8],
+        input_hash: u64,
         setup: &Setup,
         probe: &'p Probe,
         budget: Budget,
     ) -> Terms<'p> {
-        let mut hasher = KeyHasher(0);
+        let mut hasher = FxHasher::default();
         (&self.target.name, name).hash(&mut hasher);
         let callee = Callee(hasher.finish());
-        (input, setup, probe.checksums, probe.injections, probe.max_hits).hash(&mut hasher);
-        let call = Call { key: CallKey(hasher.finish() | 1), callee, timeout: budget.time };
+        (setup, probe.checksums, probe.injections, probe.max_hits).hash(&mut hasher);
+        let call =
+            Call { key: CallKey((hasher.finish() ^ input_hash) | 1), callee, timeout: budget.time };
         Terms { call, budget, probe, prefill: setup.prefill }
     }
 

@@ -144,7 +144,10 @@ impl Arena {
         let (copy, slack) =
             self.place(bytes.len() + slack_bytes, side, prefill).bytes.split_at_mut(bytes.len());
         copy.copy_from_slice(bytes);
-        slack.fill(prefill);
+        // Even an empty fill is slow at a guard page, where its masked store faults in microcode.
+        if slack_bytes > 0 {
+            slack.fill(prefill);
+        }
         copy
     }
 }

@@ -27,7 +27,7 @@ pub use allocator::Allocator;
 pub(crate) use allocator::is_installed as allocator_is_installed;
 pub(crate) use budget::Overrides;
 pub(crate) use crew::{Crew, News, Ticket};
-pub(crate) use executor::{Executor, Outcome, Run};
+pub(crate) use executor::{Executor, Hashed, Outcome, Run};
 pub(crate) use failure::{Failure, signal_name};
 pub(crate) use foreign::Foreign;
 pub(crate) use guard::{Guarded, Side};

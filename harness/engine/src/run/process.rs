@@ -52,37 +52,57 @@ impl Drop for Group {
 pub(super) struct FairClock {
     pid: Pid,
     started: Instant,
-    waited_at_start: Duration,
+    at_start: Scheduling,
 }
 
 impl FairClock {
     pub(super) fn start(pid: Pid) -> Self {
-        Self { pid, started: Instant::now(), waited_at_start: longest_wait(pid) }
+        Self { pid, started: Instant::now(), at_start: Scheduling::of(pid) }
     }
 
     pub(super) fn has_passed(&self, limit: Duration) -> bool {
         let elapsed = self.started.elapsed();
-        elapsed >= limit
-            && elapsed.saturating_sub(longest_wait(self.pid).saturating_sub(self.waited_at_start))
-                >= limit
+        let waited = || Scheduling::of(self.pid).waited.saturating_sub(self.at_start.waited);
+        elapsed >= limit && elapsed.saturating_sub(waited()) >= limit
+    }
+
+    /// Whether it spent nearly all of that time computing, so that no stall can be to blame.
+    pub(super) fn was_busy_for(&self, limit: Duration) -> bool {
+        Scheduling::of(self.pid).ran.saturating_sub(self.at_start.ran) >= limit - limit / 10
     }
 }
 
-/// The longest that any thread of a process, or of its descendants, has been ready but not running.
-fn longest_wait(pid: Pid) -> Duration {
-    let wait_of = |thread: fs::DirEntry| {
+/// The longest that any thread of a process, or of its descendants, has been in each state.
+#[derive(Clone, Copy, Default)]
+struct Scheduling {
+    ran: Duration,
+    /// Ready, but not running.
+    waited: Duration,
+}
+
+impl Scheduling {
+    fn of(pid: Pid) -> Self {
+        let threads = fs::read_dir(format!("/proc/{}/task", pid.as_raw_nonzero()));
+        threads
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(Self::of_thread)
+            .fold(Self::default(), Self::max)
+    }
+
+    fn of_thread(thread: fs::DirEntry) -> Self {
         let read = |name| fs::read_to_string(thread.path().join(name)).unwrap_or_default();
-        let nanos =
-            read("schedstat").split(' ').nth(1).and_then(|nanos| nanos.parse().ok()).unwrap_or(0);
-        let children = read("children");
+        let (statistics, children) = (read("schedstat"), read("children"));
+        let mut times = statistics.split(' ').map_while(|nanos| nanos.parse().ok());
+        let [ran, waited] = [(); 2].map(|()| Duration::from_nanos(times.next().unwrap_or(0)));
         let children = children.split(' ').filter_map(|child| Pid::from_raw(child.parse().ok()?));
-        children.map(longest_wait).fold(Duration::from_nanos(nanos), Duration::max)
-    };
-    let threads = fs::read_dir(format!("/proc/{}/task", pid.as_raw_nonzero()))
-        .into_iter()
-        .flatten()
-        .flatten();
-    threads.map(wait_of).max().unwrap_or_default()
+        children.map(Self::of).fold(Self { ran, waited }, Self::max)
+    }
+
+    fn max(self, other: Self) -> Self {
+        Self { ran: self.ran.max(other.ran), waited: self.waited.max(other.waited) }
+    }
 }
 
 pub(super) const TICK: Duration = Duration::from_millis(10);

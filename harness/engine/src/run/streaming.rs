@@ -35,6 +35,8 @@ impl Pump<'_> {
             Some(_) => Source::Pieces(input),
         };
         let (mut bytes, mut consumed, mut offered) = (Vec::new(), 0, piece_bytes.min(stream.len()));
+        // The room that the last step had, and how much of it that step wrote.
+        let mut earlier = None;
         loop {
             let piece = match &mut source {
                 Source::Whole(whole) => &whole[consumed..],
@@ -48,7 +50,10 @@ impl Pump<'_> {
             let room = pieces.output_bytes.min(room_bytes.saturating_sub(bytes.len()));
             let out =
                 output.place(room + decoder.output_slack_bytes, setup.output_side, setup.prefill);
-            out.bytes.fill(setup.prefill);
+            match earlier.filter(|(earlier_room, _)| *earlier_room == room) {
+                Some((_, written_bytes)) => out.bytes[..written_bytes].fill(setup.prefill),
+                None => out.bytes.fill(setup.prefill),
+            }
             let feed = if offered == stream.len() { Feed::Last } else { Feed::More };
             let result = step(piece, out.bytes, feed);
             check_canary(out.overrun_side())?;
@@ -60,6 +65,7 @@ impl Pump<'_> {
             bytes.extend_from_slice(
                 &out.bytes[..check_claim(Buffer::Output, step.written_bytes, out.bytes.len())?],
             );
+            earlier = Some((room, step.written_bytes));
             if step.is_done {
                 return Ok(Ok(Decoded::new(bytes, consumed)));
             }

@@ -68,8 +68,15 @@ pub(super) struct Supervisor {
 }
 
 enum Ending {
-    Done { reply: Result<Box<Reply>, String>, is_retiring: bool },
-    Hung { call: Call, is_confirmed: bool },
+    Done {
+        reply: Result<Box<Reply>, String>,
+        is_retiring: bool,
+    },
+    /// Unless it is confirmed, the machine may have stalled, so the call gets a second chance.
+    Hung {
+        call: Call,
+        is_confirmed: bool,
+    },
     Died,
     Abandoned,
 }
@@ -255,9 +262,8 @@ impl Watchdog {
         let call = worker.crumb.latest_call()?;
         let is_confirmed = shared.confirmed_hangs().contains(&call.callee);
         let fuse = if is_confirmed { call.timeout / SHORT_FUSE_DIVISOR } else { call.timeout };
-        let has_burnt =
-            self.clock.get_or_insert_with(|| FairClock::start(worker.group.pid())).has_passed(fuse);
-        (has_burnt && worker.crumb.running_call() == running)
-            .then_some(Ending::Hung { call, is_confirmed })
+        let clock = self.clock.get_or_insert_with(|| FairClock::start(worker.group.pid()));
+        (clock.has_passed(fuse) && worker.crumb.running_call() == running)
+            .then(|| Ending::Hung { call, is_confirmed: is_confirmed || clock.was_busy_for(fuse) })
     }
 }

@@ -5,18 +5,45 @@ use std::sync::Arc;
 
 use rand::{Rng, RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use serde::{Deserialize, Serialize};
+
+use crate::seed::Seed;
+
+/// Whether a generator may write something costly. A seed shows it, with no stream made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Scale {
+    Small,
+    Large,
+}
+
+impl Scale {
+    /// One stream in this many is large.
+    pub(crate) const ODDS: u64 = 16;
+
+    fn of(seed: Seed) -> Self {
+        if seed.named("scale").0.is_multiple_of(Self::ODDS) { Self::Large } else { Self::Small }
+    }
+
+    /// An endless series of seeds for streams of this scale.
+    pub(crate) fn seeds(self, seed: Seed) -> impl Iterator<Item = Seed> {
+        (0..).map(move |index| seed.nth(index)).filter(move |seed| Self::of(*seed) == self)
+    }
+}
 
 /// A reproducible source of random choices for one generated stream.
 pub struct Choices {
     rng: ChaCha8Rng,
+    scale: Scale,
     features: Vec<(&'static str, bool)>,
     base: Arc<[u8]>,
 }
 
 impl Choices {
     /// The choices for a seed. The harness makes its own; this is for testing a generator.
+    /// Another release may make other choices for the same seed.
     pub fn from_seed(seed: u64) -> Self {
-        Self { rng: ChaCha8Rng::seed_from_u64(seed), features: Vec::new(), base: Arc::default() }
+        let (rng, scale) = (ChaCha8Rng::seed_from_u64(seed), Scale::of(Seed(seed)));
+        Self { rng, scale, features: Vec::new(), base: Arc::default() }
     }
 
     /// Sets the base, for testing a generator.
@@ -39,6 +66,13 @@ impl Choices {
         let is_enabled = self.one_in(2);
         self.features.push((name, is_enabled));
         is_enabled
+    }
+
+    /// Whether this stream may be costly, as with a full window or thousands of blocks. That holds
+    /// for one stream in 16. A run gives those their own share of the time, so that they do not
+    /// hold up the small ones.
+    pub fn is_large(&self) -> bool {
+        self.scale == Scale::Large
     }
 
     /// True once in `n` times.
@@ -133,5 +167,21 @@ impl Generated {
             Claim::Invalid { violation } => Some(violation),
             _ => None,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_seed_shows_the_scale_that_its_generator_sees() {
+        for scale in [Scale::Small, Scale::Large] {
+            for seed in scale.seeds(Seed(1)).take(50) {
+                assert_eq!(Choices::from_seed(seed.0).is_large(), scale == Scale::Large);
+            }
+        }
+        let large_count = (0..1600).filter(|seed| Choices::from_seed(*seed).is_large()).count();
+        assert!((70..130).contains(&large_count), "{large_count}");
     }
 }

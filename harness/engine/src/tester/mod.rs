@@ -8,7 +8,9 @@ use crate::case::{Action, Bytes, Case, Change, Draft, Edit, Expect};
 use crate::error::Result;
 use crate::field::{Notes, Prober};
 use crate::job::Judged;
-use crate::judge::{Depth, Kind, Mark, Violation, judge_encoding, judge_rivalries, judge_stream};
+use crate::judge::{
+    Depth, Kind, Mark, Verdict, Violation, judge_encoding, judge_rivalries, judge_stream,
+};
 use crate::report::Rank;
 use crate::run::{Executor, Outcome, Run, Setup};
 use crate::samples::Origin;
@@ -123,6 +125,12 @@ impl<'a> Tester<'a> {
         self.record(judged)
     }
 
+    fn judge(&mut self, stream: &[u8], expect: &Expect, depth: Depth) -> Verdict {
+        let verdict = judge_stream(&mut self.executor, stream, expect, depth);
+        self.tally.outcomes.extend(verdict.class);
+        verdict
+    }
+
     pub(crate) fn examine(
         &mut self,
         draft: &Draft,
@@ -137,7 +145,7 @@ impl<'a> Tester<'a> {
                     .map(|violation| Finding::new(violation, draft.to_case(origin, expect)))
                     .collect()
             };
-        let verdict = judge_stream(&mut self.executor, &draft.stream, expect, depth);
+        let verdict = self.judge(&draft.stream, expect, depth);
         let mut findings = findings_of(draft, expect, verdict.violations());
         // A decoder that gets further than another stops at its checksum, and so rejects the stream
         // after all. Only a stream repaired to suit it shows that the two differ.
@@ -145,12 +153,11 @@ impl<'a> Tester<'a> {
             if findings.is_empty() {
                 let mut suited = draft.clone();
                 self.prober(decoder).repair(&mut suited, None, None);
-                let verdict =
-                    judge_stream(&mut self.executor, &suited.stream, &Expect::Nothing, depth);
+                let verdict = self.judge(&suited.stream, &Expect::Nothing, depth);
                 findings = findings_of(&suited, &Expect::Nothing, verdict.violations());
             }
         }
-        Judged { marks: verdict.marks, findings }
+        Judged { marks: verdict.marks, findings, has_wrong_checksum: verdict.has_wrong_checksum }
     }
 
     /// Tests the streams on which a decoder failed while it was being probed.
@@ -176,14 +183,14 @@ impl<'a> Tester<'a> {
         let of_encoder =
             |violation| Finding { stream: stream.clone(), ..Finding::new(violation, case.clone()) };
         let mut judged = Judged {
-            marks: Vec::new(),
             findings: encoding.violation.into_iter().map(of_encoder).collect(),
+            ..Judged::default()
         };
         let Some(stream) = stream.clone() else { return (judged, None) };
         let lost_rivalries = judge_rivalries(&mut self.executor, id, &case.input, stream.len());
         judged.findings.extend(lost_rivalries.into_iter().map(of_encoder));
         let expect = Expect::Plain(case.input.clone());
-        let verdict = judge_stream(&mut self.executor, &stream, &expect, depth);
+        let verdict = self.judge(&stream, &expect, depth);
         let origin = match &case.origin {
             Origin::Sample(sample) => Origin::Encoded {
                 sample: sample.clone(),
@@ -229,11 +236,11 @@ impl<'a> Tester<'a> {
                     Action::Inject { decoder: decoder.clone(), injections: injections.to_vec() };
                 let case = Case { input: stream.clone(), origin: origin.clone(), action };
                 Judged {
-                    marks: Vec::new(),
                     findings: vec![Finding::new(Violation::of_failure(decoder, failure), case)],
+                    ..Judged::default()
                 }
             }
-            Outcome::Accepted(_) => Judged { marks: vec![Mark::Accepted], findings: Vec::new() },
+            Outcome::Accepted(_) => Judged { marks: vec![Mark::Accepted], ..Judged::default() },
             Outcome::Rejected(_) | Outcome::Skipped => Judged::default(),
         };
         (judged, run)

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use crate::job::Judged;
-use crate::judge::Mark;
+use crate::judge::{Mark, OutcomeClass};
 use crate::sizes::SizeRow;
 use crate::trace::PointKey;
 
@@ -53,6 +54,8 @@ pub(crate) struct Tally {
     /// Occurrences, by signature.
     pub findings: BTreeMap<String, u64>,
     pub sizes: Vec<SizeRow>,
+    /// Only a unit's own; they are not added up.
+    pub outcomes: FxHashSet<OutcomeClass>,
     /// Inputs that an encoder refused.
     pub refusals: u64,
     /// Units that gave up their remaining cases after repeated crashes or hangs.

@@ -221,6 +221,7 @@ impl points::Listener for Listener {
             return stored.value == computed;
         };
         recording.trace.last_checksum = Some(hit);
+        recording.trace.mismatch_count += usize::from(hit.value != computed);
         if hit.value != computed && recording.trace.mismatches.len() < MAX_MISMATCHES {
             recording.trace.mismatches.push(Mismatch { hit, computed });
         }

@@ -5,7 +5,9 @@ mod registry;
 
 pub(crate) use bitstomp_points::__on::Interest;
 pub(crate) use listener::{hear_as_worker, traced};
-pub(crate) use registry::{Point, PointId, PointKey, has_checksums, sites_of};
+#[cfg(feature = "libfuzzer")]
+pub(crate) use registry::has_checksums;
+pub(crate) use registry::{Point, PointId, PointKey, sites_of};
 use serde::{Deserialize, Serialize};
 
 /// Makes one hit return another value. It names the point, and counts hits of that name, so it
@@ -109,6 +111,7 @@ pub(crate) struct Trace {
     pub last_checksum: Option<Hit>,
     /// The first few.
     pub mismatches: Vec<Mismatch>,
+    pub mismatch_count: usize,
 }
 
 impl Trace {

@@ -91,6 +91,7 @@ pub(crate) fn sites_of(target: &Target) -> impl Iterator<Item = usize> {
     (0..SITES.len()).filter(|&index| owns(target, &SITES[index]))
 }
 
+#[cfg(feature = "libfuzzer")]
 pub(crate) fn has_checksums(target: &Target) -> bool {
     sites_of(target).any(|index| SITES[index].is_checksum)
 }

@@ -20,7 +20,9 @@ pub(crate) struct Archive {
     pub folder: PathBuf,
     /// By the name of their target.
     pub bases: HashMap<String, Base>,
-    /// Relative to the folder. These were not there before.
+    /// What this run has written, relative to the folder.
+    saved: HashSet<String>,
+    /// Those of them that were not there before.
     created: Vec<String>,
     /// The first write that failed. The run goes on, since its log still carries each case.
     pub failure: Option<Error>,
@@ -34,12 +36,16 @@ impl Archive {
         Ok(Self {
             folder: folder.to_owned(),
             bases: HashMap::new(),
+            saved: HashSet::new(),
             created: Vec::new(),
             failure: None,
         })
     }
 
     fn save(&mut self, name: String, bytes: &[u8]) -> Option<String> {
+        if self.saved.contains(&name) {
+            return Some(name);
+        }
         let path = self.folder.join(&name);
         let is_new = !path.exists();
         if let Err(error) = files::write(&path, bytes) {
@@ -47,6 +53,7 @@ impl Archive {
             return None;
         }
         self.created.extend(is_new.then(|| name.clone()));
+        self.saved.insert(name.clone());
         Some(name)
     }
 
@@ -89,7 +96,8 @@ impl Archive {
     pub(crate) fn keep_only<'a>(&mut self, findings: impl Iterator<Item = &'a FindingReport>) {
         let kept: HashSet<&str> = findings.flat_map(|finding| finding.saved.names()).collect();
         for name in self.created.drain(..).filter(|name| !kept.contains(name.as_str())) {
-            let _ = fs::remove_file(self.folder.join(name));
+            let _ = fs::remove_file(self.folder.join(&name));
+            self.saved.remove(&name);
         }
     }
 }

@@ -4,7 +4,7 @@ use bitstomp::{Choices, Generated};
 
 pub(super) fn generate(choices: &mut Choices) -> Generated {
     let (mut stream, mut plain, mut code) = (Vec::new(), Vec::new(), 255);
-    let max_groups = if choices.one_in(20) { 2000 } else { 12 };
+    let max_groups = if choices.is_large() { 2000 } else { 12 };
     for _ in 0..choices.edgy(1..=max_groups) {
         plain.extend((code < 255).then_some(0));
         code = match choices.range(0..=3) {

@@ -50,7 +50,7 @@ pub(super) fn write(choices: &mut Choices, flaw: Option<Flaw>) -> (Sample, usize
     // No distance is too far once the window is full, which one small block cannot do.
     let is_too_far = flaw == Some(Flaw::DistanceTooFar);
     let flawed = writer.choices.range(1..=if is_too_far { 1 } else { count });
-    if !is_too_far && writer.choices.one_in(24) {
+    if !is_too_far && writer.choices.is_large() {
         writer.large_prelude();
     }
     for number in 1..=count {

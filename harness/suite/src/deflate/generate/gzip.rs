@@ -86,6 +86,6 @@ fn extra_field(choices: &mut Choices) -> Vec<u8> {
 }
 
 fn field_len(choices: &mut Choices, max_bytes: usize) -> usize {
-    let longest = if choices.one_in(64) { max_bytes } else { 12 };
+    let longest = if choices.is_large() && choices.one_in(4) { max_bytes } else { 12 };
     choices.edgy(0..=longest)
 }

@@ -77,9 +77,9 @@ impl Format {
     }
 
     fn block(&self, choices: &mut Choices, flaw: Option<Flaw>) -> Piece {
-        let max_bytes = match choices.range(0..=399) {
-            0 => MAX_BLOCK_BYTES,
-            1..12 => 8000,
+        let max_bytes = match choices.range(0..=24) {
+            0 if choices.is_large() => MAX_BLOCK_BYTES,
+            1..12 if choices.is_large() => 8000,
             _ => 500,
         };
         let len_bytes = match flaw {

@@ -32,7 +32,7 @@ const SOURCE: usize = 3;
 const SYMBOL_COUNTS: [usize; 4] = [256, 256, 20, 51];
 
 fn write(choices: &mut Choices, flaw: Option<Flaw>) -> Written {
-    let is_large = choices.one_in(60);
+    let is_large = choices.is_large() && choices.one_in(4);
     let chunk_bits = if is_large { choices.edgy(12..=20) } else { choices.range(6..=9) };
     let window_bits =
         if flaw == Some(PastWindow) { choices.range(4..=5) } else { choices.edgy(4..=24) };

@@ -33,7 +33,7 @@ fn write(choices: &mut Choices, flaw: Option<Flaw>) -> Written {
     let window_bytes = dictionary_bytes.max(MIN_DICTIONARY_BYTES);
     let mut packets =
         Packets { range: Range::new(), plain: Vec::new(), lc, lp, pb, state: 0, repeats: [1; 4] };
-    if flaw == Some(PastWindow) || choices.one_in(16) {
+    if flaw == Some(PastWindow) || choices.is_large() {
         packets.fill(choices, window_bytes.min(2 * MIN_DICTIONARY_BYTES) + 1);
     }
     for _ in 0..pieces::token_count(choices) + usize::from(flaw == Some(PastSize)) {

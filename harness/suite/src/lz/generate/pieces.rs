@@ -6,7 +6,11 @@ use super::Flaw;
 
 /// Mostly few, and now and then enough to keep a fast loop busy.
 pub(super) fn token_count(choices: &mut Choices) -> usize {
-    if choices.one_in(50) { choices.range(200..=1500) } else { choices.edgy(0..=40) }
+    if choices.is_large() && choices.one_in(3) {
+        choices.range(200..=1500)
+    } else {
+        choices.edgy(0..=40)
+    }
 }
 
 /// Mostly short, some past every short spelling, and a few long enough to make room for far matches.

@@ -34,7 +34,7 @@ pub(super) fn skippable(choices: &mut Choices, min_bytes: usize) -> Piece {
 pub(super) fn legacy(choices: &mut Choices) -> Piece {
     let mut piece = Piece { stream: LEGACY_MAGIC.to_le_bytes().to_vec(), plain: Vec::new() };
     for index in 0..choices.range(0..=2) {
-        let block = if index == 0 && choices.one_in(300) {
+        let block = if index == 0 && choices.is_large() && choices.one_in(20) {
             Block::of_len(choices, 0, 8 << 20)
         } else {
             Block::random(choices, 0, 10)
@@ -49,7 +49,7 @@ pub(super) fn legacy(choices: &mut Choices) -> Piece {
 
 pub(super) fn standard(choices: &mut Choices, flaw: Option<FrameFlaw>) -> Piece {
     let mut frame = Frame::new(choices, flaw);
-    if flaw.is_none() && choices.one_in(40) {
+    if flaw.is_none() && choices.is_large() && choices.one_in(2) {
         frame.add_extreme_blocks(choices);
     }
     let min_blocks = usize::from(!choices.one_in(8));

@@ -40,11 +40,11 @@ pub(super) fn bare_block(choices: &mut Choices) -> Generated {
 
 fn valid_block(choices: &mut Choices) -> Generated {
     let len_bytes = (1 << 16) - 2 + choices.edgy(0..=1 << 18);
-    let block = match choices.range(0..=199) {
+    let block = match choices.range(0..=8) {
+        _ if !choices.is_large() => Block::random(choices, 0, 24),
         0 => Block::of_literals(choices.bytes(len_bytes)),
         1..3 => Block::random(choices, 0, 2500),
-        3..9 => Block::of_len(choices, 0, len_bytes),
-        _ => Block::random(choices, 0, 24),
+        _ => Block::of_len(choices, 0, len_bytes),
     };
     let mut plain = Vec::new();
     block.play(&mut plain);
@@ -66,7 +66,7 @@ pub(super) fn frames(choices: &mut Choices) -> Generated {
 
 fn valid_frames(choices: &mut Choices) -> Generated {
     let mut whole = Piece::default();
-    if choices.one_in(200) {
+    if choices.is_large() && choices.one_in(12) {
         let empty = frame::empty(choices);
         (0..choices.range(1000..=10_000)).for_each(|_| whole.append(&empty));
     }

@@ -1,0 +1,45 @@
+//! Sorting outcomes into a few classes, to tell whether a search still meets new ones.
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::run::Outcome;
+
+/// An accepted stream's order of magnitude, in and out, or a rejected one's error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct OutcomeClass(u16);
+
+impl OutcomeClass {
+    pub(crate) fn of(stream: &[u8], outcome: &Outcome) -> Option<Self> {
+        let magnitude = |bytes: &[u8]| (bytes.len() + 1).ilog2() as u16;
+        match outcome {
+            Outcome::Accepted(decoded) => {
+                Some(Self(magnitude(stream) << 6 | magnitude(&decoded.bytes)))
+            }
+            Outcome::Rejected(error) => {
+                // The words before the first value, which would make every message new.
+                let value_at = error.bytes().position(|byte| byte.is_ascii_digit());
+                let words = value_at.map_or(&**error, |at| {
+                    error[..at].trim_end_matches(|c: char| c.is_ascii_hexdigit())
+                });
+                Some(Self(xxh3_64(words.as_bytes()) as u16))
+            }
+            Outcome::Failed(_) | Outcome::Skipped => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn errors_differ_by_their_words_and_outputs_by_their_magnitude() {
+        let of_error = |error: &str| OutcomeClass::of(b"", &Outcome::Rejected(error.into()));
+        assert_eq!(of_error("wrong sum ab12, not 7"), of_error("wrong sum 0f00, not 9"));
+        assert_ne!(of_error("wrong sum 1"), of_error("wrong size 1"));
+        let of_len = |len| OutcomeClass::of(b"", &Outcome::Accepted(vec![0; len].into()));
+        assert_eq!(of_len(300), of_len(500));
+        assert_ne!(of_len(300), of_len(600));
+    }
+}
