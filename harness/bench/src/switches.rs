@@ -18,8 +18,8 @@ pub(crate) fn stage(name: &'static str, switch_names: &[&str]) -> Result<Stage> 
     let switches = fs::read_to_string(stage::root().join("harness/bench/outside/planted.rs"))?;
     let names = format!("const NAMES: &[&str] = &{switch_names:?};");
     stage.set("codec/src/planted.rs", format!("{switches}\n{names}\n"));
-    let modules = "#![allow(unsafe_code, warnings)]\n#[macro_use]\npub mod planted;\nmod common;";
-    stage.replace("codec/src/lib.rs", "mod common;", modules)?;
+    let modules = "#![allow(unsafe_code, warnings)]\n#[macro_use]\npub mod planted;\npub mod cobs;";
+    stage.replace("codec/src/lib.rs", "pub mod cobs;", modules)?;
     let targets = "{ bitstomp_codec::planted::read_environment(); bitstomp_suite::targets() }";
     stage.replace("runner/src/main.rs", "bitstomp_suite::targets()", targets)?;
     Ok(stage)

@@ -51,18 +51,15 @@ fn overhead(probe: &Probe, plain: &[u8]) -> Result<Vec<Row>> {
         let (stream, _) = probe.encode(target, &plain[..USUAL_BYTES])?;
         let options = format!("{target} --streams {stream} --only {plan} --cases {cases} --jobs 1");
         probe.fresh_file()?;
-        let cases = probe.run(Mode::Record, &options)?.cases;
-        let bare = || {
-            let mut command = probe.command(Mode::Bare, &format!("run {target} --cases {cases}"));
-            Ok(Run { timed: process::quietly(&mut command)?, cases })
-        };
+        probe.run(Mode::Record, &options)?;
+        let bare = || probe.bare_loop(target);
         let runs = best_runs([&|| probe.run(Mode::Pairs, &options), &bare], |run| run.timed.cpu)?;
         let name = format!("cases a second through a worker / a bare loop, {target} {plan}");
         Ok(rates(name, runs.map(|run| run.cases_per_cpu_second()), goal))
     };
     let trials = [
-        ("deflate", "stomp", 10_000, 0.8),
-        ("lz4-block", "stomp", 50_000, 0.8),
+        ("deflate", "stomp", 50_000, 0.8),
+        ("lz4-block", "stomp", 100_000, 0.8),
         ("deflate", "munge", 5000, INFORMS),
     ];
     trials.into_iter().map(row).collect()

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use tempfile::TempDir;
@@ -63,6 +64,15 @@ impl Probe {
     pub(super) fn run(&self, mode: Mode, options: &str) -> Result<Run> {
         let timed = process::quietly(&mut self.command(mode, &format!("run {options} --out out")))?;
         Ok(Run { timed, cases: Report::read(&self.folder.path().join("out"))?.cases() })
+    }
+
+    /// Over the latest recording. The time is that of the loop alone.
+    pub(super) fn bare_loop(&self, target: &str) -> Result<Run> {
+        let timed = process::quietly(&mut self.command(Mode::Bare, &format!("run {target}")))?;
+        let (cases, nanos) =
+            timed.log.trim().split_once(' ').context("the loop printed nothing")?;
+        let (cases, cpu) = (cases.parse()?, Duration::from_nanos(nanos.parse()?));
+        Ok(Run { timed: Timed { cpu, ..timed }, cases })
     }
 
     /// Returns the name and the length of a stream that holds `plain`.

@@ -3,8 +3,8 @@
 //! - unset: the built-in targets as they are.
 //! - `stamp`: the same, and the first case writes the time to `PROBE_FILE`.
 //! - `pairs`: targets with only a reference and a fast decoder.
-//! - `record`: the same, and a sample of the streams that they get goes to `PROBE_FILE`.
-//! - `bare`: no harness. `probe run TARGET --cases N` loops over those streams with a pair.
+//! - `record`: the same, and the streams of their cases go to `PROBE_FILE`.
+//! - `bare`: no harness. `probe run TARGET` loops over those streams with a pair.
 
 mod pairs;
 
