@@ -22,9 +22,9 @@ const MAX_REUSED_OUTPUT_BYTES: usize = 16 << 20;
 pub(crate) fn deflate() -> Target {
     let target = adapt::encoding("deflate", deflate::encode)
         .with_reference(adapt::limited("reference", deflate::reference::decode))
-        .with_decoder(adapt::limited("fast", deflate::decode))
+        .with_decoder(adapt::limited("fast", deflate::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", deflate::decode_into))
-        .with_decoder(adapt::limited("portable", inflate_portable))
+        .with_decoder(adapt::limited("portable", inflate_portable).same_errors())
         .with_decoder(Decoder::streaming("streaming", Inflater::new, |inflater, input, out, _| {
             step(inflater, input, out)
         }))
@@ -40,7 +40,7 @@ pub(crate) fn deflate() -> Target {
 pub(crate) fn zlib() -> Target {
     let target = adapt::encoding("zlib", zlib::encode)
         .with_reference(adapt::limited("reference", zlib::reference::decode))
-        .with_decoder(adapt::limited("fast", zlib::decode))
+        .with_decoder(adapt::limited("fast", zlib::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", zlib::decode_into))
         .generator(generate::zlib)
         .bound(zlib::bound)
@@ -53,7 +53,7 @@ pub(crate) fn zlib() -> Target {
 pub(crate) fn gzip() -> Target {
     let target = adapt::encoding("gzip", gzip::encode)
         .with_reference(adapt::limited("reference", gzip::reference::decode))
-        .with_decoder(adapt::limited("fast", gzip::decode))
+        .with_decoder(adapt::limited("fast", gzip::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", gzip::decode_into))
         .generator(generate::gzip)
         .bound(gzip::bound)

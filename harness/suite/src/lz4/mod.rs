@@ -13,7 +13,7 @@ use crate::adapt;
 pub(crate) fn frame() -> Target {
     let target = adapt::encoding("lz4", lz4::frame::encode)
         .with_reference(adapt::limited("reference", lz4::frame::reference::decode))
-        .with_decoder(adapt::limited("fast", lz4::frame::decode))
+        .with_decoder(adapt::limited("fast", lz4::frame::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", lz4::frame::decode_into))
         .bound(lz4::frame::bound)
         .generator(generate::frames)
@@ -24,7 +24,7 @@ pub(crate) fn frame() -> Target {
 pub(crate) fn block() -> Target {
     let target = adapt::encoding("lz4-block", lz4::block::encode)
         .with_reference(adapt::limited("reference", lz4::block::reference::decode))
-        .with_decoder(adapt::limited("fast", lz4::block::decode))
+        .with_decoder(adapt::limited("fast", lz4::block::decode).same_errors())
         .with_decoder(adapt::buffered("fast-buffer", lz4::block::decode_into))
         .bound(lz4::block::bound)
         .generator(generate::bare_block)

@@ -7,6 +7,7 @@ mod inflater;
 
 use bitstomp_codec::__private::matching::{BruteForce, Finder, HashChain, Limits, SuffixArray};
 use bitstomp_codec::Level;
+use formats::Decode;
 pub use formats::Format;
 
 /// Low enough that no stream can slow a fuzzer for long.
@@ -23,8 +24,7 @@ pub trait Buffers {
 
 /// Every decoder must agree with the reference, in a buffer that is dirty, exact or too short.
 pub fn differential(format: &Format, stream: &[u8], piece_bytes: usize, out: &mut impl Buffers) {
-    let expected = (format.reference)(stream, LIMIT_BYTES);
-    assert!((format.decode)(stream, LIMIT_BYTES) == expected, "the fast decoder differs");
+    let expected = (format.decode_both)(stream, LIMIT_BYTES);
     let mut decode_into = |len_bytes| {
         let out = out.take(len_bytes);
         out.fill(0xa5);
@@ -64,10 +64,14 @@ pub fn exact_finders(data: &[u8]) {
     }
 }
 
+pub fn round_trip(format: &Format, plain: &[u8], level: Level) {
+    round_trip_by(format.decode, format, plain, level);
+}
+
 /// Returns the stream.
-pub fn round_trip(format: &Format, plain: &[u8], level: Level) -> Vec<u8> {
+fn round_trip_by(decode: Decode, format: &Format, plain: &[u8], level: Level) -> Vec<u8> {
     let stream = (format.encode)(plain, level);
-    let decoded = (format.decode)(&stream, plain.len());
+    let decoded = decode(&stream, plain.len());
     assert!(decoded.is_some_and(|decoded| decoded.bytes == plain), "the round trip differs");
     stream
 }
@@ -79,9 +83,7 @@ pub fn strict_round_trip(
     level: Level,
     out: &mut impl Buffers,
 ) -> usize {
-    let stream = round_trip(format, plain, level);
-    let decoded = (format.reference)(&stream, plain.len());
-    assert!(decoded.is_some_and(|decoded| decoded.bytes == plain), "the reference differs");
+    let stream = round_trip_by(format.decode_both, format, plain, level);
     assert!(stream.len() <= (format.bound)(plain.len()), "the stream exceeds the bound");
     if let Some(encode_into) = format.encode_into.filter(|_| level == Level::Default) {
         let written_bytes = encode_into(plain, out.take(stream.len() - 1));
