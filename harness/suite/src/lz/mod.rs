@@ -7,7 +7,7 @@ mod tests;
 
 use std::convert::Infallible;
 
-use bitstomp::{Context, Decoded, Decoder, Target, Written};
+use bitstomp::{Context, Decoder, Target, Written};
 use bitstomp_codec::{self as codec, lzh, lzma, lznib, patch, rolz};
 
 use crate::adapt;
@@ -74,7 +74,7 @@ pub(crate) fn patch() -> Target {
     let limited = |name, decode: Decode| {
         Decoder::with_context(name, move |stream, context: &Context| {
             decode(stream, context.base(), context.output_limit())
-                .map(|decoded| Decoded::new(decoded.bytes, decoded.consumed_bytes))
+                .map(|decoded| adapt::result(decoded, stream))
         })
     };
     let buffered = Decoder::buffer_with_context("fast-buffer", |stream, out, context| {
