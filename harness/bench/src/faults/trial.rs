@@ -9,13 +9,15 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::arena::Arena;
-use super::catalog::{Fault, Input};
+use super::catalog::Fault;
 use super::contender::Contender;
 use super::prove;
 use crate::process::{self, Timed};
 use crate::report::Report;
 use crate::{stage, switches};
 
+/// About the time that bitstomp gives a case. libFuzzer's own default is 20 minutes.
+const CASE_TIME: Duration = Duration::from_secs(1);
 /// libFuzzer's timeout goes by the wall clock, so on a busy machine it gives false alarms. Each
 /// further attempt stretches it.
 const TIMEOUT_FACTORS: [u32; 4] = [1, 4, 16, 64];
@@ -92,11 +94,6 @@ struct Attempt<'a> {
 }
 
 impl Attempt<'_> {
-    /// About the time that bitstomp gives a case. libFuzzer's own default is 20 minutes.
-    fn case_time(&self) -> Duration {
-        Duration::from_secs(if self.fault.input == Input::Stream { 1 } else { 5 })
-    }
-
     fn search(&self, number: u32, timeout_factor: u32) -> Result<Command> {
         let Self { arena, contender, fault, folder } = *self;
         let mut command;
@@ -110,7 +107,7 @@ impl Attempt<'_> {
             command = arena.fuzzer(contender, fault);
             command.env(switches::FAULT, &fault.name).arg(format!("-seed={number}"));
             command.arg(format!("-exact_artifact_path={}", folder.join("found").display()));
-            command.arg(format!("-timeout={}", (self.case_time() * timeout_factor).as_secs()));
+            command.arg(format!("-timeout={}", (CASE_TIME * timeout_factor).as_secs()));
             command.args(["-reload=0", "-verbosity=0"]).arg(folder);
             command.arg(arena.seeds(contender, fault)?);
         } else {
@@ -141,7 +138,7 @@ impl Attempt<'_> {
             fs::write(&file, &bytes[..u64::from_le_bytes(*len) as usize])?;
         }
         // The others limit a case's time themselves, and not by the wall clock.
-        let limit = if self.contender.is_cargo_fuzz() { self.case_time() } else { Duration::MAX };
+        let limit = if self.contender.is_cargo_fuzz() { CASE_TIME } else { Duration::MAX };
         let fails = |command: &mut Command| -> Result<bool> {
             Ok(process::timed(command, limit)?.code() != Some(0))
         };

@@ -14,7 +14,7 @@ use crate::{journal, process, stage};
 /// The fast decoders and their validation, under codec/src, and the targets that run them.
 const SCOPES: &[(&str, &[&str])] = &[
     ("lz4/block/decode/", &["lz4-block", "lz4"]),
-    ("output.rs", &["lz4-block", "lz4", "deflate"]),
+    ("output.rs", &["lz4-block", "lz4", "deflate", "lznib"]),
     ("lz4/frame/decode.rs", &["lz4"]),
     ("deflate/fast/", &["deflate", "gzip"]),
     ("deflate/streaming.rs", &["deflate"]),

@@ -13,7 +13,7 @@ use crate::stage;
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Explanation {
-    /// No caller can tell it from the original, but by speed or by an error's wording.
+    /// No caller can tell it from the original, but by speed.
     Equivalent(String),
     Missed(String),
 }
