@@ -48,7 +48,7 @@ fn round_trip(plain: &[u8], level: Level) -> usize {
 
 #[test]
 fn boundary_lengths_round_trip() {
-    let edges = [258, 293, 516, 1024, 32_768, 65_535].into_iter().flat_map(|len| len - 1..=len + 1);
+    let edges = [258, 296, 516, 1024, 32_768, 65_535].into_iter().flat_map(|len| len - 1..=len + 1);
     for len in (0..40).chain(edges) {
         for level in LEVELS {
             for plain in [vec![7; len], noise(len), mixed(len)] {

@@ -19,13 +19,13 @@ pub(super) fn decode(tables: &Tables, bits: &mut Bits, out: &mut Window) -> Resu
         bits.refill();
         let mut ahead = *bits;
         let entry = read_litlen(tables, &mut ahead)?;
-        if entry.is_literal() {
-            *out.buffer.get_mut(out.written_bytes).ok_or(Stop::NeedRoom)? = entry.literal();
+        if entry.literal_count() > 0 {
+            *out.buffer.get_mut(out.written_bytes).ok_or(Stop::NeedRoom)? = entry.literals()[0];
             out.written_bytes += 1;
         } else if !entry.is_exception() {
             let extra_bits = entry.extra_bits();
             let extra = point!("match.len_extra", ahead.take(extra_bits)?, bits = extra_bits);
-            copy_match(out, read_distance(tables, &mut ahead)?, entry.value() + extra)?;
+            copy_match(out, read_distance(tables, &mut ahead)?, entry.base_len_bytes() + extra)?;
         } else if entry.is_end() {
             *bits = ahead;
             return Ok(());
@@ -37,10 +37,15 @@ pub(super) fn decode(tables: &Tables, bits: &mut Bits, out: &mut Window) -> Resu
 }
 
 /// An index padded with zeros may find any entry, but one whose bits are all there is the right one.
+/// Of a pair, only the first literal is consumed.
 #[inline(always)]
 fn read_litlen(tables: &Tables, bits: &mut Bits) -> Result<Entry, Stop> {
     let index = point!("litlen.code", bits.peek(LITLEN_ROOT_BITS), bits = LITLEN_ROOT_BITS);
     let mut entry = tables.litlen[index];
+    if entry.literal_count() > 0 {
+        bits.take(tables.literal_bits[usize::from(entry.literals()[0])].into())?;
+        return Ok(entry);
+    }
     if entry.is_link() {
         bits.take(LITLEN_ROOT_BITS)?;
         let index =

@@ -1,29 +1,35 @@
-//! What a table holds for one codeword, and what each symbol means.
+//! What a table holds for one codeword or a pair, and what each symbol means.
 
 use crate::deflate::{Alphabet, Corruption};
 
 pub(super) const MAX_CODE_BITS: u32 = 15;
 pub(super) const MAX_LENGTH_EXTRA_BITS: u32 = 5;
 pub(super) const MAX_DISTANCE_EXTRA_BITS: u32 = 13;
+const MIN_MATCH_BYTES: usize = 3;
 pub(super) const MAX_MATCH_BYTES: usize = 258;
+pub(super) const MAX_ENTRY_LITERALS: usize = 2;
 pub(super) const END_SYMBOL: usize = 256;
 
 /// | bits | meaning |
 /// | --- | --- |
-/// | 0..8 | all bits to consume: the codeword, then its extra bits |
-/// | 8..14 | the codeword's bits; in a link, the subtable's index bits |
+/// | 0..6 | all bits to consume: the codewords, then the extra bits |
+/// | 6..8 | how many literals it starts with |
+/// | 8..13 | the codewords' bits; in a link, the subtable's index bits |
+/// | 13 | literals only |
 /// | 14 | link to a subtable |
 /// | 15 | exception: a link, the end of the block, or an error |
-/// | 16..31 | literal, smallest length or distance, subtable offset, or exceptional symbol |
-/// | 31 | literal |
+/// | 16..32 | smallest distance, subtable offset, or exceptional symbol |
+/// | 16..24 | or the first literal, |
+/// | 24..32 | and the second, or the smallest length less 3 |
 ///
-/// Both counts sit where a shift instruction can take them without masking.
+/// Both counts of bits sit where a shift instruction can take them without masking.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Entry(u32);
 
+const ONE_LITERAL: u32 = 1 << 6;
+const LITERALS_ONLY: u32 = 1 << 13;
 const LINK: u32 = 1 << 14;
 const EXCEPTION: u32 = 1 << 15;
-const LITERAL: u32 = 1 << 31;
 
 impl Entry {
     /// The half of the code space that a one-symbol code leaves, and all of an empty code's.
@@ -31,8 +37,16 @@ impl Entry {
     /// Filler for a table that is yet to be built.
     pub(super) const BLANK: Self = Self(0);
 
-    const fn base(value: usize, extra_bits: u32) -> Self {
-        Self((value as u32) << 16 | extra_bits)
+    const fn literal(byte: u8) -> Self {
+        Self((byte as u32) << 16 | LITERALS_ONLY | ONE_LITERAL)
+    }
+
+    const fn length(base_bytes: usize, extra_bits: u32) -> Self {
+        Self(((base_bytes - MIN_MATCH_BYTES) as u32) << 24 | extra_bits)
+    }
+
+    const fn distance(base_bytes: usize, extra_bits: u32) -> Self {
+        Self((base_bytes as u32) << 16 | extra_bits)
     }
 
     const fn exception(symbol: usize) -> Self {
@@ -47,7 +61,13 @@ impl Entry {
         Self(self.0 + (code_bits << 8) + code_bits)
     }
 
-    /// The low byte is `total_bits`; the rest is noise to whoever counts modulo 256.
+    /// Joins a lone literal to the lone literal or length that follows it.
+    pub(super) fn then(self, second: Self) -> Self {
+        let second_literal = second.0 & 0xff << 16;
+        Self(self.0 - LITERALS_ONLY + second.0 - second_literal + (second_literal << 8))
+    }
+
+    /// The low six bits are `total_bits`; the rest is noise to whoever counts modulo 64.
     #[inline(always)]
     pub(super) fn raw(self) -> u32 {
         self.0
@@ -55,12 +75,12 @@ impl Entry {
 
     #[inline(always)]
     pub(super) fn total_bits(self) -> u32 {
-        self.0 & 0xff
+        self.0 & 0x3f
     }
 
     #[inline(always)]
     pub(super) fn code_bits(self) -> u32 {
-        self.0 >> 8 & 0x3f
+        self.0 >> 8 & 0x1f
     }
 
     #[inline(always)]
@@ -68,20 +88,31 @@ impl Entry {
         self.total_bits() - self.code_bits()
     }
 
-    /// Not for a literal.
+    /// Not for literals or a length.
     #[inline(always)]
     pub(super) fn value(self) -> usize {
         (self.0 >> 16) as usize
     }
 
     #[inline(always)]
-    pub(super) fn literal(self) -> u8 {
-        (self.0 >> 16) as u8
+    pub(super) fn base_len_bytes(self) -> usize {
+        (self.0 >> 24) as usize + MIN_MATCH_BYTES
+    }
+
+    /// Those past `literal_count` are noise.
+    #[inline(always)]
+    pub(super) fn literals(self) -> [u8; MAX_ENTRY_LITERALS] {
+        ((self.0 >> 16) as u16).to_le_bytes()
     }
 
     #[inline(always)]
-    pub(super) fn is_literal(self) -> bool {
-        self.0 & LITERAL != 0
+    pub(super) fn literal_count(self) -> usize {
+        usize::from(self.0 as u8 >> 6)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_literals_only(self) -> bool {
+        self.0 & LITERALS_ONLY != 0
     }
 
     #[inline(always)]
@@ -123,18 +154,28 @@ pub(super) static LITLEN_MEANINGS: [Entry; 288] = {
     let mut entries = exceptions();
     let mut literal = 0;
     while literal < END_SYMBOL {
-        entries[literal] = Entry(LITERAL | (literal as u32) << 16);
+        entries[literal] = Entry::literal(literal as u8);
         literal += 1;
     }
-    let end = lay_out_ranges(&mut entries, END_SYMBOL + 1, 3, &LENGTH_EXTRA_BITS);
-    assert!(end == MAX_MATCH_BYTES + 1, "the hot loop's margin relies on the longest match");
-    entries[285] = Entry::base(MAX_MATCH_BYTES, 0);
+    let (mut index, mut base_bytes) = (0, MIN_MATCH_BYTES);
+    while index < LENGTH_EXTRA_BITS.len() {
+        entries[END_SYMBOL + 1 + index] = Entry::length(base_bytes, LENGTH_EXTRA_BITS[index]);
+        base_bytes += 1 << LENGTH_EXTRA_BITS[index];
+        index += 1;
+    }
+    assert!(base_bytes == MAX_MATCH_BYTES + 1, "the hot loop's margin relies on the longest match");
+    entries[285] = Entry::length(MAX_MATCH_BYTES, 0);
     entries
 };
 
 pub(super) static DISTANCE_MEANINGS: [Entry; 32] = {
     let mut entries = exceptions();
-    lay_out_ranges(&mut entries, 0, 1, &DISTANCE_EXTRA_BITS);
+    let (mut symbol, mut base_bytes) = (0, 1);
+    while symbol < DISTANCE_EXTRA_BITS.len() {
+        entries[symbol] = Entry::distance(base_bytes, DISTANCE_EXTRA_BITS[symbol]);
+        base_bytes += 1 << DISTANCE_EXTRA_BITS[symbol];
+        symbol += 1;
+    }
     entries
 };
 
@@ -149,20 +190,4 @@ const fn exceptions<const N: usize>() -> [Entry; N] {
         symbol += 1;
     }
     entries
-}
-
-/// Gives consecutive symbols adjoining ranges of values, and returns the value after the last.
-const fn lay_out_ranges(
-    entries: &mut [Entry],
-    first_symbol: usize,
-    mut value: usize,
-    extra_bits: &[u32],
-) -> usize {
-    let mut index = 0;
-    while index < extra_bits.len() {
-        entries[first_symbol + index] = Entry::base(value, extra_bits[index]);
-        value += 1 << extra_bits[index];
-        index += 1;
-    }
-    value
 }

@@ -10,6 +10,7 @@ mod entry;
 #[allow(unsafe_code)]
 mod hot;
 mod machine;
+mod pairs;
 mod table;
 
 pub(super) use bits::{Bits, Carry};

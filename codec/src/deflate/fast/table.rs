@@ -2,7 +2,10 @@
 
 use std::sync::LazyLock;
 
-use super::entry::{DISTANCE_MEANINGS, Entry, LITLEN_MEANINGS, MAX_CODE_BITS, PRECODE_MEANINGS};
+use super::entry::{
+    DISTANCE_MEANINGS, END_SYMBOL, Entry, LITLEN_MEANINGS, MAX_CODE_BITS, PRECODE_MEANINGS,
+};
+use super::pairs::Pairs;
 use crate::deflate::{Alphabet, Corruption};
 
 pub(super) const LITLEN_ROOT_BITS: u32 = 11;
@@ -24,11 +27,13 @@ const fn capacity(root_bits: u32, symbols: usize) -> usize {
 pub(super) type Precode = [Entry; 1 << PRECODE_BITS];
 
 /// After `build`, every entry that a root index or a link can reach is a meaning with its code
-/// length, a link, or `UNASSIGNED`. The hot loop's bounds rely on that.
+/// length, a pair of them, a link, or `UNASSIGNED`. The hot loop's bounds rely on that.
 #[derive(Clone)]
 pub(super) struct Tables {
     pub(super) litlen: [Entry; LITLEN_ENTRIES],
     pub(super) distance: [Entry; DISTANCE_ENTRIES],
+    /// Each literal's code length, so that it can be taken from a pair alone.
+    pub(super) literal_bits: [u8; END_SYMBOL],
 }
 
 pub(super) static FIXED: LazyLock<Tables> = LazyLock::new(|| {
@@ -41,10 +46,14 @@ pub(super) static FIXED: LazyLock<Tables> = LazyLock::new(|| {
 });
 
 impl Tables {
-    pub(super) const BLANK: Self =
-        Self { litlen: [Entry::BLANK; LITLEN_ENTRIES], distance: [Entry::BLANK; DISTANCE_ENTRIES] };
+    pub(super) const BLANK: Self = Self {
+        litlen: [Entry::BLANK; LITLEN_ENTRIES],
+        distance: [Entry::BLANK; DISTANCE_ENTRIES],
+        literal_bits: [0; _],
+    };
 
     pub(super) fn build(&mut self, litlen: &[u8], distance: &[u8]) -> Result<(), Corruption> {
+        self.literal_bits.copy_from_slice(&litlen[..END_SYMBOL]);
         build(&mut self.litlen, LITLEN_ROOT_BITS, Alphabet::LiteralLength, litlen)?;
         build(&mut self.distance, DISTANCE_ROOT_BITS, Alphabet::Distance, distance)
     }
@@ -75,7 +84,8 @@ fn build(
     };
     let sorted = sort_by_length(meanings, lengths, &counts);
     let mut codewords = Codewords { meanings: &sorted[usize::from(counts[0])..], reversed: 0 };
-    fill_root(table, root_bits, &counts, &mut codewords);
+    let mut pairs = (alphabet == Alphabet::LiteralLength).then_some(Pairs::EMPTY);
+    fill_root(table, root_bits, &counts, &mut codewords, pairs.as_mut());
     fill_subtables(table, root_bits, counts, &mut codewords);
     Ok(())
 }
@@ -127,14 +137,27 @@ impl<'a> Codewords<'a> {
     }
 }
 
-/// Builds a table of one bit, then doubles it for each longer length: one store per codeword.
-fn fill_root(table: &mut [Entry], root_bits: u32, counts: &Counts, codewords: &mut Codewords) {
+/// Builds a table of one bit, then doubles it for each longer length: one store per codeword
+/// or pair.
+fn fill_root(
+    table: &mut [Entry],
+    root_bits: u32,
+    counts: &Counts,
+    codewords: &mut Codewords,
+    mut pairs: Option<&mut Pairs>,
+) {
     table[0] = Entry::UNASSIGNED;
     for length_bits in 1..=root_bits {
         let half = 1 << (length_bits - 1);
         table.copy_within(..half, half);
+        if let Some(pairs) = &mut pairs {
+            pairs.store(table, length_bits);
+        }
         for (codeword, meaning) in codewords.take(counts[length_bits as usize], length_bits) {
             table[codeword] = meaning.with_code_bits(length_bits);
+            if let Some(pairs) = &mut pairs {
+                pairs.add(codeword, table[codeword]);
+            }
         }
     }
 }

@@ -21,15 +21,15 @@ use lookup::Next;
 use reader::Reader;
 use writer::Writer;
 
-/// Literals from the root table between two refills.
-const ROUND_LITERALS: usize = 3;
+/// Literal/length entries from the root table between two refills.
+const ROUND_ENTRIES: usize = 3;
 /// One after the literals, and one after the match.
 const ROUND_REFILLS: usize = 2;
 
 // A refill counts at least 56 bits but loads all 64, so the next entry can be looked up before
 // the refill that follows, whatever was consumed.
 const _: () = {
-    let literal_bits = ROUND_LITERALS as u32 * LITLEN_ROOT_BITS;
+    let literal_bits = ROUND_ENTRIES as u32 * LITLEN_ROOT_BITS;
     assert!(literal_bits <= REFILL_BITS);
     // The last of those may turn out to be a length, and the look-ahead passes its extra bits.
     assert!(literal_bits + MAX_LENGTH_EXTRA_BITS + LITLEN_ROOT_BITS <= u64::BITS);
@@ -97,27 +97,27 @@ fn rounds(tables: &Tables, reader: &mut Reader, writer: &mut Writer) -> Result<E
     let mut entry = lookup::litlen(tables, reader);
     'round: while reader.has_margin() && writer.has_margin() {
         let mut next = Next::new(tables, reader, entry);
-        if entry.is_literal() {
-            for count in 1..=ROUND_LITERALS {
+        if entry.is_literals_only() {
+            for count in 1..=ROUND_ENTRIES {
                 reader.consume(entry);
-                // SAFETY: the writer's margin covers `ROUND_LITERALS` literals and a match.
-                unsafe { writer.literal(entry.literal()) };
+                // SAFETY: the writer's margin covers the literals of `ROUND_ENTRIES` entries.
+                unsafe { writer.literals(entry) };
                 entry = lookup::loaded_litlen(tables, reader, next.after_literal);
-                if count == ROUND_LITERALS {
+                if count == ROUND_ENTRIES {
                     // SAFETY: the round's only refill.
                     unsafe { reader.refill() };
                     continue 'round;
                 }
                 next = Next::new(tables, reader, entry);
-                if !entry.is_literal() {
+                if !entry.is_literals_only() {
                     break;
                 }
             }
             // SAFETY: the round's first refill.
             unsafe { reader.refill() };
         }
-        // SAFETY: both margins held, and then came fewer than `ROUND_LITERALS` literals and at most
-        // one refill.
+        // SAFETY: both margins held, and then came the literals of fewer than `ROUND_ENTRIES`
+        // entries and at most one refill.
         match unsafe { finish_round(tables, reader, writer, next) }? {
             Some(following) => entry = following,
             None => return Ok(Exit::EndOfBlock),
@@ -126,12 +126,12 @@ fn rounds(tables: &Tables, reader: &mut Reader, writer: &mut Writer) -> Result<E
     Ok(Exit::Margin)
 }
 
-/// Takes a match, a long literal or the end of the block. Unless it was the end, refills and returns
-/// the following entry.
+/// Takes a match with any literal paired to it, a long literal or the end of the block. Unless it
+/// was the end, refills and returns the following entry.
 ///
 /// # Safety
-/// The margins still cover one refill, and one literal or match. `next` comes from `tables`, and is
-/// no literal.
+/// The margins still cover one refill, one entry's literals and a match. `next` comes from `tables`,
+/// and is not literals only.
 #[inline(always)]
 unsafe fn finish_round(
     tables: &Tables,
@@ -153,17 +153,19 @@ unsafe fn finish_round(
                 Err(entry.corruption(Alphabet::LiteralLength))
             };
         }
-        if entry.is_literal() {
+        if entry.is_literals_only() {
             reader.consume(entry);
             // SAFETY: the caller left the margins for these.
             unsafe {
-                writer.literal(entry.literal());
+                writer.literals(entry);
                 reader.refill();
             }
             return Ok(Some(lookup::litlen(tables, reader)));
         }
         next = Next::new(tables, reader, entry);
     }
+    // SAFETY: the caller left the margin for this.
+    unsafe { writer.literals(next.entry) };
     let (len_bytes, distance_bytes) = read_match(tables, reader, next, writer.written_bytes())?;
     // This load overlaps the copy.
     let following = lookup::litlen(tables, reader);
@@ -190,5 +192,5 @@ fn read_match(
         cold_path();
         return Err(Corruption::DistanceTooFar { distance_bytes, written_bytes });
     }
-    Ok((entry.value() + extra, distance_bytes))
+    Ok((entry.base_len_bytes() + extra, distance_bytes))
 }

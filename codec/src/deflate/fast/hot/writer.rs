@@ -3,14 +3,14 @@
 use std::marker::PhantomData;
 
 use super::super::Window;
-use super::super::entry::MAX_MATCH_BYTES;
-use super::ROUND_LITERALS;
+use super::super::entry::{Entry, MAX_ENTRY_LITERALS, MAX_MATCH_BYTES};
+use super::ROUND_ENTRIES;
 
 const WORD_BYTES: usize = 8;
 const VECTOR_BYTES: usize = 16;
 /// What one turn of a copy loop writes at most, and so a bound on its overshoot.
 const TURN_BYTES: usize = 2 * VECTOR_BYTES;
-const MARGIN_BYTES: usize = ROUND_LITERALS + MAX_MATCH_BYTES + TURN_BYTES;
+const MARGIN_BYTES: usize = ROUND_ENTRIES * MAX_ENTRY_LITERALS + MAX_MATCH_BYTES + TURN_BYTES;
 
 pub(super) struct Writer<'a> {
     start: *mut u8,
@@ -46,13 +46,13 @@ impl<'a> Writer<'a> {
     }
 
     /// # Safety
-    /// Since `has_margin` held, only fewer than `ROUND_LITERALS` literals were written.
+    /// Since `has_margin` held, this was called fewer than `ROUND_ENTRIES` times, and no match came.
     #[inline(always)]
-    pub(super) unsafe fn literal(&mut self, byte: u8) {
-        // SAFETY: the margin includes these literals.
+    pub(super) unsafe fn literals(&mut self, entry: Entry) {
+        // SAFETY: the margin includes these literals, and no entry counts more than it holds.
         unsafe {
-            self.next.write(byte);
-            self.next = self.next.add(1);
+            self.next.cast::<[u8; MAX_ENTRY_LITERALS]>().write(entry.literals());
+            self.next = self.next.add(entry.literal_count());
         }
     }
 
@@ -65,7 +65,7 @@ impl<'a> Writer<'a> {
         debug_assert!(self.next.addr() + len_bytes + TURN_BYTES <= self.last.addr() + MARGIN_BYTES);
         // SAFETY: the source starts inside the buffer and stays below the destination. Every turn
         // starts at or before `end` and writes at most `TURN_BYTES`, so the worst overshoot is
-        // 3 + 258 + 32 bytes from where the margin held, which is the margin.
+        // 6 + 258 + 32 bytes from where the margin held, which is the margin.
         unsafe {
             let (to, end) = (self.next, self.next.add(len_bytes));
             let from = to.sub(distance_bytes);
