@@ -208,7 +208,6 @@ impl<'a> Track<'a> {
             (target.reference_count == 0, "no reference, so decoders are not cross-checked".into()),
             (!has_points, "no points, so nothing is munged and no checksum is repaired".into()),
             (target.generator.is_none(), "no generator, so no streams are generated".into()),
-            (inputs.are_given() && inputs.are_empty(), "the given folders hold no files".into()),
             (target.encoders.is_empty() && !inputs.plain.is_empty(), "--input needs an encoder; give streams with --streams".into()),
             (is_explored && self.explorer.pool.is_empty(), "no streams to change; give some with --streams".into()),
             (is_explored && has_points && !self.explorer.pool.is_empty() && self.explorer.pool.points.is_empty(), "no point was reached".into()),

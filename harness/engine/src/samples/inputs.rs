@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Origin, Sample, Texture};
-use crate::error::Result;
+use crate::error::{Result, usage};
 use crate::files;
 use crate::target::Target;
 
@@ -19,7 +19,6 @@ const LARGE_TOTAL_BYTES: u64 = 1 << 20;
 pub(crate) struct Inputs {
     pub plain: Vec<Sample>,
     pub streams: Vec<Sample>,
-    are_given: bool,
 }
 
 impl Inputs {
@@ -30,22 +29,25 @@ impl Inputs {
             samples.sort_by_key(Sample::len_bytes);
             Ok::<_, crate::error::Error>(samples)
         };
-        let are_given = !plain.is_empty() || !streams.is_empty();
-        Ok(Self { plain: list(plain)?, streams: list(streams)?, are_given })
+        let inputs = Self { plain: list(plain)?, streams: list(streams)? };
+        // Otherwise a job whose corpus failed to arrive would pass.
+        match plain.iter().chain(streams).next() {
+            Some(folder) if !inputs.are_given() => Err(usage!(
+                "{} holds no visible files; add some, or leave it out to use the built-in samples",
+                folder.display()
+            )),
+            _ => Ok(inputs),
+        }
     }
 
     pub(crate) fn are_given(&self) -> bool {
-        self.are_given
-    }
-
-    pub(crate) fn are_empty(&self) -> bool {
-        self.plain.is_empty() && self.streams.is_empty()
+        !self.plain.is_empty() || !self.streams.is_empty()
     }
 
     /// What is cheap to encode and to munge, so that the search starts at once.
     pub(crate) fn small_origins(&self, target: &Target) -> Vec<Origin> {
         use Texture::*;
-        let plain = if self.are_given {
+        let plain = if self.are_given() {
             let starts = spread(&self.plain, MAX_SMALL_FILES).zip([400, 1500].into_iter().cycle());
             starts
                 .map(|(file, len)| {
@@ -84,7 +86,7 @@ impl Inputs {
 
     /// What spans several blocks or windows. The encoders take turns.
     pub(crate) fn large_origins(&self, target: &Target) -> Vec<Origin> {
-        let plain = if self.are_given {
+        let plain = if self.are_given() {
             let starts = split_by_size(&self.plain)
                 .1
                 .iter()

@@ -54,6 +54,17 @@ fn a_run_that_tests_nothing_has_status_3() {
 }
 
 #[test]
+fn input_folders_with_no_file_are_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("corpus/.gitkeep", "");
+    for command in ["run sound --input", "run sound --streams", "sizes sound --update --input"] {
+        sandbox.call(&format!("{command} corpus")).exits(2).says("corpus holds no visible files");
+    }
+    sandbox.write("plain", "some text");
+    sandbox.call("run sound --cases 10 --input plain --streams corpus").exits(0);
+}
+
+#[test]
 fn a_pipe_gets_plain_text_whatever_a_decoder_says() {
     let ran = Sandbox::new().call("run panic-markup --cases 200");
     ran.exits(1).says("<b>");
