@@ -41,11 +41,10 @@ pub(super) fn sizes(program: &Program, args: &SizesArgs) -> Result<Status> {
     };
     let row_count = measured.iter().map(|(_, rows)| rows.len()).sum::<usize>();
     if row_count == 0 {
-        let cause = match samples.is_empty() {
-            true => "--input names no file",
-            false => "no encoder took a sample; a target gets one with `.encoder(name, function)`",
-        };
-        say!("nothing was measured: {cause}");
+        say!(
+            "nothing was measured: no encoder took a sample; \
+             a target gets one with `.encoder(name, function)`"
+        );
         return Ok(Status::NothingTested);
     }
     let tolerance = args.tolerance.unwrap_or(SIZE_TOLERANCE);

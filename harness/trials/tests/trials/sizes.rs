@@ -49,7 +49,7 @@ fn sizes_says_why_it_cannot_measure() {
     use std::os::unix::ffi::OsStrExt;
     let sandbox = Sandbox::new();
     sandbox.write("in/.hidden", "");
-    sandbox.call("sizes ratio --input in --update").exits(3).says("names no file");
+    sandbox.call("sizes ratio --input in --update").exits(2).says("in holds no visible files");
     for name in [b"in/caf\xe8", b"in/caf\xe9"] {
         std::fs::write(sandbox.path(std::ffi::OsStr::from_bytes(name)), name).unwrap();
     }
