@@ -29,6 +29,7 @@ pub mod rolz;
 pub mod zlib;
 
 mod common;
+mod compare;
 mod entropy;
 mod logarithm;
 mod lz;

@@ -1,6 +1,6 @@
 //! Chains of the positions that share a hash.
 
-use super::{Finder, Heads, Limits, Match, common_len};
+use super::{Finder, Heads, Limits, Match, match_len};
 
 const MAX_SLOTS: usize = 1 << 20;
 
@@ -47,7 +47,7 @@ impl Finder for HashChain<'_> {
             distance += step;
             // Most candidates fail at the byte that would make them the longest.
             if data[pos + longest] == data[pos + longest - distance] {
-                let len = common_len(data, pos, distance, max_len);
+                let len = match_len(data, pos, distance, max_len);
                 if len > longest {
                     found.push(Match { len: len as u32, distance: distance as u32 });
                     longest = len;

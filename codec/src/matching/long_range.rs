@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Finder, MIN_LEN, Match, SCRAMBLE, common_len};
+use super::{Finder, MIN_LEN, Match, SCRAMBLE, match_len};
 
 /// The length that is hashed, and the step between the positions that are entered.
 const HASH_BYTES: usize = 16;
@@ -63,7 +63,7 @@ impl<'a> LongRange<'a> {
             let hash = rolled.take().unwrap_or_else(|| self.hash_at(pos));
             let distance = (pos as u32).wrapping_sub(*self.slot(hash)) as usize;
             let is_usable = (1..=pos).contains(&distance);
-            let len = if is_usable { common_len(data, pos, distance, usize::MAX) } else { 0 };
+            let len = if is_usable { match_len(data, pos, distance, usize::MAX) } else { 0 };
             if len < HASH_BYTES {
                 let oldest = OLDEST_WEIGHT.wrapping_mul(data[pos].into());
                 rolled =

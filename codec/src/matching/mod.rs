@@ -21,6 +21,8 @@ pub use table::HashTable;
 
 use crate::Level;
 
+use crate::compare::common_len;
+
 /// No finder reports a shorter match.
 pub const MIN_LEN: usize = 2;
 
@@ -78,21 +80,8 @@ pub fn for_level(data: &[u8], limits: Limits, level: Level) -> Box<dyn Finder + 
 
 /// How many bytes at `pos`, up to `max_len`, equal those `distance` before them.
 #[inline(always)]
-pub(crate) fn common_len(data: &[u8], pos: usize, distance: usize, max_len: usize) -> usize {
-    let here = &data[pos..][..max_len.min(data.len() - pos)];
-    let there = &data[pos - distance..][..here.len()];
-    let mut len = 0;
-    while let (Some(a), Some(b)) = (here[len..].first_chunk(), there[len..].first_chunk()) {
-        let difference = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
-        if difference != 0 {
-            return len + difference.trailing_zeros() as usize / 8;
-        }
-        len += 8;
-    }
-    while len < here.len() && here[len] == there[len] {
-        len += 1;
-    }
-    len
+pub(crate) fn match_len(data: &[u8], pos: usize, distance: usize, max_len: usize) -> usize {
+    common_len(&data[pos - distance..], &data[pos..][..max_len.min(data.len() - pos)])
 }
 
 /// Spreads every bit of a word into the high ones: 2^64 over the golden ratio.

@@ -1,6 +1,6 @@
 //! One probe of a hash table.
 
-use super::{Finder, Heads, Limits, Match, common_len};
+use super::{Finder, Heads, Limits, Match, match_len};
 
 /// 256 KiB, which stays in the second-level cache.
 const MAX_SLOTS: usize = 1 << 16;
@@ -30,7 +30,7 @@ impl<const N: usize> Finder for HashTable<'_, N> {
         self.next_pos = pos + 1;
         let distance = self.heads.enter(self.data, pos);
         if (1..=reach_bytes).contains(&(distance as usize)) {
-            let len = common_len(self.data, pos, distance as usize, self.limits.nice_len.into());
+            let len = match_len(self.data, pos, distance as usize, self.limits.nice_len.into());
             if len >= N {
                 found.push(Match { len: len as u32, distance });
             }

@@ -19,8 +19,8 @@
 //! );
 //! ```
 //!
-//! `cargo test` then munges each point, stomps and truncates streams, cross-checks the decoders,
-//! and prints a line that replays each failure.
+//! `cargo test` then munges each point, by writing other values into its bits. It also stomps and
+//! truncates streams, cross-checks the decoders, and prints a line that replays each failure.
 //!
 //! # Features
 //!
@@ -38,47 +38,34 @@ compile_error!(
      and give tests/stomp.rs an empty `fn main` on other systems"
 );
 
+mod base;
+mod call;
 mod campaign;
-mod case;
-mod cli;
-mod digest;
-mod error;
-mod explain;
 mod field;
-mod files;
-mod fuzz;
-mod job;
+mod front;
 mod judge;
-mod plan;
+mod model;
 mod report;
-mod run;
-mod samples;
-mod seed;
-mod sizes;
-mod status;
-mod target;
-mod tester;
-mod text;
-mod trace;
+mod search;
 mod triage;
-mod vectors;
 
+pub use call::Allocator;
 #[cfg(feature = "proptest")]
-pub use fuzz::property::proptest;
-pub use run::Allocator;
-pub use target::{
+pub use front::property::proptest;
+pub use model::target::{
     Choices, Context, Decoded, Decoder, Feed, Generated, Leniency, Step, Target, Written,
 };
 
 /// For the macros and the benchmarks alone. Not a stable interface.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::cli::{Program, main};
     #[cfg(feature = "afl")]
-    pub use crate::fuzz::afl::afl_main;
+    pub use crate::front::afl::afl_main;
+    pub use crate::front::cli::main;
     #[cfg(feature = "libfuzzer")]
-    pub use crate::fuzz::libfuzzer::{mutate_for_libfuzzer, start_libfuzzer, test_for_libfuzzer};
-    pub use crate::plan::stomped;
+    pub use crate::front::libfuzzer::{mutate_for_libfuzzer, start_libfuzzer, test_for_libfuzzer};
+    pub use crate::front::program::Program;
+    pub use crate::search::stomped;
 
     /// Lets `main!` take targets and lists of them alike.
     pub trait Targets {

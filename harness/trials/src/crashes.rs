@@ -2,10 +2,13 @@
 
 use std::hint::black_box;
 use std::thread;
+use std::time::Duration;
 
 use bitstomp::{Decoder, Target};
 
 use crate::toy;
+
+const DAWDLE_TIME: Duration = Duration::from_millis(300);
 
 fn failing(go_wrong: fn()) -> Decoder {
     Decoder::new("fast", move |stream| {
@@ -53,6 +56,16 @@ fn chatter(stream: &[u8]) -> toy::Result<Vec<u8>> {
     thread::scope(|scope| scope.spawn(|| toy::decode(stream)).join()).unwrap_or(Err("no thread"))
 }
 
+/// Hangs on a stream of `h`, and takes half its time on one of `s`.
+fn hang_or_dawdle(stream: &[u8]) -> toy::Result<Vec<u8>> {
+    match stream.first() {
+        Some(b'h') => while black_box(true) {},
+        Some(b's') => thread::sleep(DAWDLE_TIME),
+        _ => {}
+    }
+    Ok(Vec::new())
+}
+
 pub(crate) fn targets() -> Vec<Target> {
     vec![
         on_empty_run("panic", || panic!("an empty run")),
@@ -71,6 +84,7 @@ pub(crate) fn targets() -> Vec<Target> {
         on_empty_run("heap-at-once", || drop(black_box(Vec::<u8>::with_capacity(1 << 32)))),
         on_empty_run("heap-runaway", hoard),
         toy::target("two-panics").decoder("fast", two_panics),
+        Target::new("hang-or-dawdle").decoder("fast", hang_or_dawdle).timeout(2 * DAWDLE_TIME),
         toy::target("flood").decoder("fast", flood),
         toy::target("sound-chatty").decoder("fast", chatter),
     ]

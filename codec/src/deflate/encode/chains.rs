@@ -1,6 +1,7 @@
 //! Hash chains: each position links to the last one whose four bytes had the same hash.
 
-use super::matches::{Heads, MAX_MATCH_BYTES, Match, WINDOW_BYTES, common_bytes, quad};
+use super::matches::{Heads, MAX_MATCH_BYTES, Match, WINDOW_BYTES, quad};
+use crate::compare::common_len;
 
 /// A position needs this many bytes to be hashed.
 pub(super) const KEY_BYTES: usize = 4;
@@ -80,7 +81,7 @@ impl<'a> Chains<'a> {
             }
             let candidate = pos - distance_bytes;
             if quad(data, candidate + probe) == wanted {
-                let len_bytes = common_bytes(&data[candidate..], ahead);
+                let len_bytes = common_len(&data[candidate..], ahead);
                 if len_bytes >= probe + KEY_BYTES {
                     best = Some(Match { len_bytes, distance_bytes });
                     if len_bytes >= enough_bytes {

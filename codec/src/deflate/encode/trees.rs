@@ -80,7 +80,7 @@ impl<'a> Trees<'a> {
             let node = pos - distance_bytes;
             let (earlier, node_slot) = (&self.data[node..], (2 * node) & mask);
             let skipped = known_bytes[0].min(known_bytes[1]);
-            let len_bytes = skipped + common_bytes(&earlier[skipped..], &ahead[skipped..]);
+            let len_bytes = skipped + common_len(&earlier[skipped..], &ahead[skipped..]);
             if len_bytes > best_bytes {
                 best_bytes = len_bytes;
                 report(len_bytes, distance_bytes);

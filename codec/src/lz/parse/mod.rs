@@ -6,7 +6,7 @@ mod optimal;
 use std::ops::RangeInclusive;
 
 use crate::Level;
-use crate::matching::{Finder, Limits, Match, common_len};
+use crate::matching::{Finder, Limits, Match, match_len};
 
 /// A copy this long is taken at once, and whole.
 pub(crate) const NICE_LEN: u16 = 128;
@@ -110,7 +110,7 @@ impl Search<'_, '_> {
     fn len_at(&self, pos: usize, distance: u32, max_len: u32) -> u32 {
         match distance as usize {
             distance if distance == 0 || distance > pos => 0,
-            distance => common_len(self.data, pos, distance, max_len as usize) as u32,
+            distance => match_len(self.data, pos, distance, max_len as usize) as u32,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Sorted suffixes, and what each has in common with the one before.
 
-use crate::matching::common_len;
+use crate::matching::match_len;
 
 /// Below this, comparing suffixes costs less than setting up the library's 65,536 buckets.
 const MIN_LIBRARY_BYTES: usize = 2048;
@@ -34,7 +34,7 @@ pub(super) fn shared_lens(text: &[u8], order: &[i32], max_len: usize) -> Vec<u32
         len = len.saturating_sub(1);
         len = match distance {
             0 => 0,
-            _ => len + common_len(text, later + len, distance, max_len - len),
+            _ => len + match_len(text, later + len, distance, max_len - len),
         };
         *slot = len as u32;
     }

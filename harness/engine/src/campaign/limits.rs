@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::plan::Plan;
+use crate::search::{Plan, QuickCases};
 
 /// Leaves time to minimize and report within half a minute.
 pub(crate) const QUICK_TIME: Duration = Duration::from_secs(25);
@@ -53,42 +53,16 @@ impl Limits {
     }
 
     /// Per target.
-    pub(super) fn cases(&self, plan: Plan, are_inputs_given: bool, target_count: usize) -> u64 {
+    pub(super) fn cases(&self, plan: &Plan, are_inputs_given: bool, target_count: usize) -> u64 {
         let shared = |cases: u64| cases * QUICK_TARGETS / QUICK_TARGETS.max(target_count as u64);
-        match (self.cases, plan) {
+        match (self.cases, plan.quick_cases) {
             (Cases::PerPlan(cases), _) => cases,
-            (Cases::Quick, Plan::Roundtrip) if are_inputs_given => UNLIMITED,
-            (Cases::Quick, Plan::Roundtrip) => 700,
-            (Cases::Quick, Plan::Munge) => shared(20_000),
-            (Cases::Quick, Plan::Double) => shared(15_000),
-            (Cases::Quick, Plan::Stomp) => shared(8000),
-            (Cases::Quick, Plan::Truncate) => shared(4000),
-            (Cases::Quick, Plan::Generate) => 1000,
+            (Cases::Quick, QuickCases::EveryInputOr(_)) if are_inputs_given => UNLIMITED,
+            (Cases::Quick, QuickCases::EveryInputOr(cases) | QuickCases::Fixed(cases)) => cases,
+            (Cases::Quick, QuickCases::Shared(cases)) => shared(cases),
         }
     }
 }
 
-/// Whether a lane still meets outcomes that are new to it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Harvest {
-    Fresh,
-    /// It has gone without for as many cases as it took to meet the last.
-    Stale,
-}
-
-/// On the scale of [`time_share`]. Four plans wait for the pool that it fills.
-pub(super) const EXPLORER_TIME_SHARE: f64 = 18.0;
-
-/// A plan's share of the time, relative to the others'.
-pub(super) fn time_share(plan: Plan, harvest: Harvest) -> f64 {
-    let (fresh, stale) = match plan {
-        // Each of these cases is unlike the one before, and has a known answer.
-        Plan::Generate => (48.0, 2.0),
-        Plan::Roundtrip => (24.0, 2.0),
-        Plan::Munge => (10.0, 4.0),
-        Plan::Double => (5.0, 3.0),
-        Plan::Stomp => (5.0, 2.0),
-        Plan::Truncate => (3.0, 1.0),
-    };
-    if harvest == Harvest::Fresh { fresh } else { stale }
-}
+/// On the scale of the plans' shares. Most of them wait for the corpus that it fills.
+pub(super) const BUILDER_TIME_SHARE: f64 = 18.0;

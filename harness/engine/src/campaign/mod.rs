@@ -1,40 +1,41 @@
 //! A whole run: shares the workers among targets and plans, and gathers the results.
 
-mod findings;
-mod lane;
+mod job;
 mod limits;
 mod points;
-mod track;
+mod queue;
+mod sink;
+mod target_run;
+mod workers;
 
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-pub(crate) use findings::Outlet;
+use crate::base::digest::Digest;
+use crate::base::error::{Error, Result};
+use crate::base::seed::Seed;
+use crate::call::{PointKey, sites_of};
+use crate::model::finding::Rank;
+use crate::model::report::{Event, LeniencyReport, ReplayCommand, Report, SCHEMA, TargetReport};
+use crate::model::shard::Shard;
+use crate::model::sizes::Snapshot;
+use crate::model::target::{Target, TargetId};
+use crate::search::{Inputs, Plan, Stats};
+pub(crate) use job::{Job, Reply, Task, mismatched};
 pub(crate) use limits::{Limits, Profile, QUICK_TIME};
-use track::{Stub, Track};
-
-use crate::digest::Digest;
-use crate::error::Result;
-use crate::job::{Job, Reply, Task, mismatched};
-use crate::plan::Plan;
-use crate::report::{
-    Event, LeniencyReport, Rank, ReplayCommand, Report, SCHEMA, Shard, TargetReport,
-};
-use crate::run::{Crew, News, Ticket};
-use crate::samples::Inputs;
-use crate::seed::Seed;
-use crate::sizes::Snapshot;
-use crate::target::{Target, TargetId};
-use crate::tester::Tally;
-use crate::trace::{PointKey, sites_of};
+pub(crate) use sink::Sink;
+use sink::minimize_briefly;
+use target_run::{Issued, TargetRun};
+use workers::{JobId, Update};
+pub(crate) use workers::{Role, Settings, WorkerPool, serve};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 /// How long minimizing may go on past a time limit.
-const TIDY_TIME: Duration = Duration::from_secs(2);
+const MINIMIZE_TIME: Duration = Duration::from_secs(2);
 
 pub(crate) struct Campaign {
     pub targets: Vec<TargetId>,
-    pub plans: Vec<Plan>,
+    pub plans: Vec<&'static Plan>,
     pub inputs: Inputs,
     pub baseline: Snapshot,
     pub seed: Seed,
@@ -67,19 +68,19 @@ pub(crate) fn empty_report<'a>(
         fingerprint: String::new(),
         seconds: 0.0,
         replay_command: replay_command.clone(),
-        targets: targets.map(|target| target_report(target, &Tally::default())).collect(),
+        targets: targets.map(|target| target_report(target, &Stats::default())).collect(),
     }
 }
 
-pub(crate) fn target_report(target: &Target, tally: &Tally) -> TargetReport {
+pub(crate) fn target_report(target: &Target, stats: &Stats) -> TargetReport {
     let leniencies = target.leniencies.iter().map(|leniency| LeniencyReport {
         name: leniency.name.clone(),
         reason: leniency.reason.clone(),
-        uses: tally.leniencies.get(&leniency.name).copied().unwrap_or(0),
+        uses: stats.leniencies.get(&leniency.name).copied().unwrap_or(0),
     });
     TargetReport {
         name: target.name.clone(),
-        cases: tally.cases,
+        cases: stats.cases,
         leniencies: leniencies.collect(),
         ..TargetReport::default()
     }
@@ -90,61 +91,63 @@ impl Campaign {
     pub(crate) fn run(
         &self,
         targets: &[Target],
-        crew: &mut Crew,
-        mut outlet: Outlet,
+        workers: &mut WorkerPool,
+        mut sink: Sink,
     ) -> Result<Report> {
         let mut report = empty_report(
             self.targets.iter().map(|id| &targets[id.0]),
             self.seed,
-            &outlet.replay_command,
+            &sink.replay_command,
         );
         report.shard = self.shard;
-        outlet.emit(&Event::Started(&report))?;
+        sink.emit(&Event::Started(&report))?;
         let mut running = self.start(targets);
-        let result = running.drive(crew, &mut outlet);
+        let result = running.drive(workers, &mut sink);
         if result.is_err() && running.finding_count() == 0 {
             return result.map(|()| report);
         }
         if result.is_ok() && matches!(running.stop, None | Some(Stop::OutOfTime)) {
-            let findings = running.tracks.iter_mut().flat_map(|Track { id, ledger, .. }| {
-                ledger.entries.values_mut().map(|(_, finding)| (*id, finding))
-            });
-            findings::tidy(crew, findings.collect(), self.limits.time.map(|_| TIDY_TIME));
+            let findings =
+                running.target_runs.iter_mut().flat_map(|TargetRun { id, findings, .. }| {
+                    findings.entries.values_mut().map(|(_, finding)| (*id, finding))
+                });
+            minimize_briefly(workers, findings.collect(), self.limits.time.map(|_| MINIMIZE_TIME));
         }
         report.partial = running.stop == Some(Stop::Interrupted) || result.is_err();
         report.out_of_time = running.stop == Some(Stop::OutOfTime);
-        report.fingerprint = self.fingerprint(targets, &outlet.replay_command);
-        for (target, track) in report.targets.iter_mut().zip(&mut running.tracks) {
-            *target = track.report();
-            outlet.settle(target, &track.ledger, &track.tally);
+        report.fingerprint = self.fingerprint(targets, &sink.replay_command);
+        for (target, target_run) in report.targets.iter_mut().zip(&mut running.target_runs) {
+            *target = target_run.report();
+            sink.settle(target, &target_run.findings, &target_run.stats);
             if report.partial || running.stop == Some(Stop::FirstFinding) {
                 target.stale_allowances.clear();
             }
         }
         report.seconds = running.started.elapsed().as_secs_f64();
-        outlet.finish(&report).and(result).map(|()| report)
+        sink.finish(&report).and(result).map(|()| report)
     }
 
     /// Runs the plans only to see which points they reach. Findings are dropped.
     pub(crate) fn map_points(
         &self,
         targets: &[Target],
-        crew: &mut Crew,
+        workers: &mut WorkerPool,
     ) -> Result<Vec<TargetReport>> {
         let mut running = self.start(targets);
-        while running.step(crew, None)? {}
+        while running.step(workers, None)? {}
         match running.stop {
-            Some(Stop::Interrupted) => Err(crate::error::Error::Interrupted),
-            _ => Ok(running.tracks.iter_mut().map(Track::report).collect()),
+            Some(Stop::Interrupted) => Err(Error::Interrupted),
+            _ => Ok(running.target_runs.iter_mut().map(TargetRun::report).collect()),
         }
     }
 
     fn start<'a>(&'a self, targets: &'a [Target]) -> Running<'a> {
-        let tracks = self.targets.iter().map(|&id| Track::new(self, id, &targets[id.0])).collect();
+        let target_runs =
+            self.targets.iter().map(|&id| TargetRun::new(self, id, &targets[id.0])).collect();
         Running {
             campaign: self,
-            tracks,
-            stubs: HashMap::new(),
+            target_runs,
+            in_flight: HashMap::new(),
             started: Instant::now(),
             stop: None,
         }
@@ -166,6 +169,9 @@ impl Campaign {
         };
         let targets: Vec<_> = self.targets.iter().map(describe).collect();
         let Self { plans, inputs, baseline, seed, limits, .. } = self;
+        let capitalized = |name: &str| name[..1].to_uppercase() + &name[1..];
+        let plans: Vec<String> = plans.iter().map(|plan| capitalized(plan.name.as_str())).collect();
+        let plans = format_args!("[{}]", plans.join(", "));
         let version = env!("CARGO_PKG_VERSION");
         Digest::of(
             format!(
@@ -180,79 +186,81 @@ impl Campaign {
 
 struct Running<'a> {
     campaign: &'a Campaign,
-    tracks: Vec<Track<'a>>,
-    /// The units under way, each with the index of its track.
-    stubs: HashMap<Ticket, (usize, Stub)>,
+    target_runs: Vec<TargetRun<'a>>,
+    /// The units under way, each with the index of its target.
+    in_flight: HashMap<JobId, (usize, Issued)>,
     started: Instant,
     stop: Option<Stop>,
 }
 
 impl Running<'_> {
     fn finding_count(&self) -> usize {
-        self.tracks.iter().map(|track| track.ledger.entries.len()).sum()
+        self.target_runs.iter().map(|target_run| target_run.findings.entries.len()).sum()
     }
 
-    fn drive(&mut self, crew: &mut Crew, outlet: &mut Outlet) -> Result<()> {
+    fn drive(&mut self, workers: &mut WorkerPool, sink: &mut Sink) -> Result<()> {
         let mut last_progress = Instant::now();
-        while self.step(crew, Some(outlet))? {
+        while self.step(workers, Some(sink))? {
             if last_progress.elapsed() >= PROGRESS_INTERVAL {
                 last_progress = Instant::now();
-                outlet.emit(&self.progress())?;
+                sink.emit(&self.progress())?;
             }
         }
         Ok(())
     }
 
     fn progress(&self) -> Event<'static> {
-        let by_cases = self.tracks.iter().map(Track::share_done).sum::<f64>()
-            / self.tracks.len().max(1) as f64;
+        let by_cases = self.target_runs.iter().map(TargetRun::share_done).sum::<f64>()
+            / self.target_runs.len().max(1) as f64;
         let by_time =
             self.campaign.limits.time.map(|time| self.started.elapsed().div_duration_f64(time));
         let is_unbounded = self.campaign.limits.is_unbounded();
         let share_done =
             by_time.unwrap_or(0.0).max(if is_unbounded { 0.0 } else { by_cases }).min(1.0);
         Event::Progress {
-            cases: self.tracks.iter().map(|track| track.tally.cases).sum(),
+            cases: self.target_runs.iter().map(|target_run| target_run.stats.cases).sum(),
             finding_count: self.finding_count(),
             share_done,
         }
     }
 
     /// Returns whether there is more to do.
-    fn step(&mut self, crew: &mut Crew, outlet: Option<&mut Outlet>) -> Result<bool> {
-        if crew.is_interrupted() {
+    fn step(&mut self, workers: &mut WorkerPool, sink: Option<&mut Sink>) -> Result<bool> {
+        if workers.is_interrupted() {
             self.stop = Some(Stop::Interrupted);
         } else if self.campaign.limits.time.is_some_and(|time| self.started.elapsed() >= time) {
             self.stop.get_or_insert(Stop::OutOfTime);
         }
         match self.stop {
-            Some(Stop::FirstFinding) => crew.abandon(),
-            Some(_) => crew.stop(),
-            None => while crew.has_room() && self.submit_next(crew) {},
+            Some(Stop::FirstFinding) => workers.abandon(),
+            Some(_) => workers.stop(),
+            None => while workers.has_room() && self.submit_next(workers) {},
         }
-        if crew.is_idle() {
+        if workers.is_idle() {
             return Ok(false);
         }
-        match (crew.news(), outlet) {
-            (Some(News::Found(ticket, finding)), Some(outlet)) => {
-                let (index, stub) = self.stubs[&ticket];
-                let track = &mut self.tracks[index];
-                let rank = Rank::new(&finding, stub.plan, stub.number);
-                let is_wanted = stub.is_owned && self.stop != Some(Stop::FirstFinding);
-                if is_wanted && outlet.enter(&track.target.name, &mut track.ledger, rank, &finding)
+        match (workers.update(), sink) {
+            (Some(Update::Found(job_id, finding)), Some(sink)) => {
+                let (index, issued) = self.in_flight[&job_id];
+                let target_run = &mut self.target_runs[index];
+                let rank =
+                    Rank::new(&finding, issued.plan.map(|plan| plan.name.clone()), issued.number);
+                let is_wanted = issued.is_owned && self.stop != Some(Stop::FirstFinding);
+                if is_wanted
+                    && sink.enter(&target_run.target.name, &mut target_run.findings, rank, &finding)
                 {
                     if self.campaign.fail_fast && !finding.case.is_injected() && self.stop.is_none()
                     {
                         self.stop = Some(Stop::FirstFinding);
-                        crew.abandon();
+                        workers.abandon();
                     }
-                    outlet.announce(&track.target.name, &finding)?;
+                    sink.announce(&target_run.target.name, &finding)?;
                 }
             }
-            (Some(News::Done { ticket, reply, elapsed }), _) => {
-                match (self.stubs.remove(&ticket), reply?) {
-                    (Some((index, stub)), Some(Reply::Unit { tally, surveyed })) => {
-                        self.tracks[index].complete(stub, tally, surveyed, elapsed)
+            (Some(Update::Done { job_id, reply, elapsed }), _) => {
+                match (self.in_flight.remove(&job_id), reply?) {
+                    (Some((index, issued)), Some(Reply::Unit { stats, calibrated })) => {
+                        self.target_runs[index].complete(issued, stats, calibrated, elapsed)
                     }
                     (_, None) => {}
                     _ => return Err(mismatched()),
@@ -264,19 +272,17 @@ impl Running<'_> {
     }
 
     /// The target that has had the least time goes first.
-    fn submit_next(&mut self, crew: &mut Crew) -> bool {
-        let mut order: Vec<usize> = (0..self.tracks.len()).collect();
-        order.sort_by_key(|&index| self.tracks[index].time);
-        let Some((index, (stub, unit))) =
-            order.into_iter().find_map(|index| Some((index, self.tracks[index].next()?)))
+    fn submit_next(&mut self, workers: &mut WorkerPool) -> bool {
+        let mut order: Vec<usize> = (0..self.target_runs.len()).collect();
+        order.sort_by_key(|&index| self.target_runs[index].time);
+        let Some((index, (issued, unit))) =
+            order.into_iter().find_map(|index| Some((index, self.target_runs[index].next()?)))
         else {
             return false;
         };
-        let ticket = crew.submit(Job {
-            target: self.tracks[index].id,
-            task: Task::Unit { work: unit.work, quota: unit.quota },
-        });
-        self.stubs.insert(ticket, (index, stub));
+        let job_id =
+            workers.submit(Job { target: self.target_runs[index].id, task: Task::Unit(unit) });
+        self.in_flight.insert(job_id, (index, issued));
         true
     }
 }

@@ -1,6 +1,6 @@
 //! Single bits of a stream, and what each adds to a value.
 
-use crate::case::Edit;
+use crate::model::case::Edit;
 
 /// Eight times the byte's offset, plus the bit's significance within the byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,10 +5,10 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::bits::{BitOrder, BitPosition, flips};
-use super::prober::Sighting;
-use super::{Patience, Prober};
-use crate::case::{Edit, edited};
-use crate::trace::Hit;
+use super::prober::{Effect, Prober};
+use crate::call::Hit;
+use crate::model::case::{Edit, edited};
+use crate::model::effort::Effort;
 
 const MAX_CODE_BITS: usize = 24;
 const BRIEF_PROBES: usize = 32;
@@ -73,18 +73,18 @@ impl Codebook {
         Self { paths, open, codes: BTreeMap::new(), probe_count: 0 }
     }
 
-    /// Goes on, shortest codes first, until `wanted` turns up or patience runs out.
+    /// Goes on, shortest codes first, until `wanted` turns up or effort runs out.
     pub(super) fn explore(
         &mut self,
         prober: &mut Prober,
         stream: &[u8],
         hit: &Hit,
-        patience: Patience,
+        effort: Effort,
         wanted: Option<u128>,
     ) {
-        let max_probes = match patience {
-            Patience::Brief => BRIEF_PROBES,
-            Patience::Full => {
+        let max_probes = match effort {
+            Effort::Brief => BRIEF_PROBES,
+            Effort::Full => {
                 FULL_PROBES.min(MAX_PROBED_BYTES / stream.len().max(1)).max(BRIEF_PROBES)
             }
         };
@@ -101,9 +101,9 @@ impl Codebook {
             );
             self.probe_count += 1;
             let value = match prober.sight(&edited(stream, &self.edits_of(code)), hit) {
-                Sighting::Untouched => Some(hit.value),
-                Sighting::ChangedFirst(value) => Some(value),
-                Sighting::ChangedAfterOthers(_) | Sighting::Disturbed => None,
+                Effect::Untouched => Some(hit.value),
+                Effect::ChangedFirst(value) => Some(value),
+                Effect::ChangedAfterOthers(_) | Effect::Disturbed => None,
             };
             if let Some(value) = value.filter(|value| *value != branch.value) {
                 self.codes.entry(value).or_insert(code);

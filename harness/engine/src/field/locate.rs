@@ -7,11 +7,11 @@
 
 use std::ops::Range;
 
+use super::Field;
 use super::bits::{BitPosition, whole_byte_readings};
-use super::prober::Sighting;
-use super::{Field, Prober};
-use crate::case::edited;
-use crate::trace::Hit;
+use super::prober::{Effect, Prober};
+use crate::call::Hit;
+use crate::model::case::edited;
 
 /// How many bytes of earlier hits to pass over before trying the other direction.
 const FEW_STEPS: usize = 3;
@@ -24,7 +24,7 @@ enum Reading {
     Backwards,
 }
 
-struct Search<'s, 'p, 'a> {
+struct LimitSearch<'s, 'p, 'a> {
     prober: &'s mut Prober<'p, 'a>,
     stream: &'s [u8],
     scratch: Vec<u8>,
@@ -35,7 +35,7 @@ impl Field {
     /// `hit` comes from a trace of `stream` with checksums waived.
     pub(crate) fn locate(prober: &mut Prober, stream: &[u8], hit: Hit) -> Self {
         let many_steps = MAX_SCANNED_BYTES / stream.len().max(1);
-        let mut search = Search { prober, stream, scratch: stream.to_vec(), hit };
+        let mut search = LimitSearch { prober, stream, scratch: stream.to_vec(), hit };
         [
             (Reading::Forwards, FEW_STEPS),
             (Reading::Backwards, FEW_STEPS),
@@ -47,7 +47,7 @@ impl Field {
     }
 }
 
-impl Search<'_, '_, '_> {
+impl LimitSearch<'_, '_, '_> {
     /// Turns a range counted in reading order into one of offsets.
     fn offsets(&self, reading: Reading, range: Range<usize>) -> Range<usize> {
         match reading {
@@ -56,12 +56,12 @@ impl Search<'_, '_, '_> {
         }
     }
 
-    fn invert(&mut self, reading: Reading, range: Range<usize>) -> Sighting {
+    fn invert(&mut self, reading: Reading, range: Range<usize>) -> Effect {
         let offsets = self.offsets(reading, range);
         self.scratch[offsets.clone()].iter_mut().for_each(|byte| *byte = !*byte);
-        let sighting = self.prober.sight(&self.scratch, &self.hit);
+        let effect = self.prober.sight(&self.scratch, &self.hit);
         self.scratch[offsets.clone()].copy_from_slice(&self.stream[offsets]);
-        sighting
+        effect
     }
 
     fn walk(&mut self, reading: Reading, max_steps: usize) -> Option<Field> {
@@ -71,9 +71,9 @@ impl Search<'_, '_, '_> {
                 break;
             }
             let (last, is_promising) = match self.invert(reading, end - 1..end) {
-                Sighting::Untouched => (self.last_influence(reading, end - 1)?, true),
-                Sighting::Disturbed => (end - 1, end == self.stream.len()),
-                Sighting::ChangedFirst(_) | Sighting::ChangedAfterOthers(_) => (end - 1, true),
+                Effect::Untouched => (self.last_influence(reading, end - 1)?, true),
+                Effect::Disturbed => (end - 1, end == self.stream.len()),
+                Effect::ChangedFirst(_) | Effect::ChangedAfterOthers(_) => (end - 1, true),
             };
             if is_promising
                 && let Some(field) =
@@ -92,7 +92,7 @@ impl Search<'_, '_, '_> {
         while low < high {
             let middle = low.midpoint(high);
             match self.invert(reading, middle..high) {
-                Sighting::Untouched => high = middle,
+                Effect::Untouched => high = middle,
                 _ => low = middle + 1,
             }
         }
@@ -107,8 +107,8 @@ impl Search<'_, '_, '_> {
         let at = self.offsets(reading, first..last + 1).start;
         let toggled = DISTINCT_BYTES & hit.mask();
         let weights = whole_byte_readings(self.stream, at, len, hit.value).find(|weights| {
-            let sighting = weights.toggling(toggled).map(|edits| self.prober.sight(&edited(self.stream, &edits), &hit));
-            matches!(sighting, Some(Sighting::ChangedFirst(value) | Sighting::ChangedAfterOthers(value)) if value == hit.value ^ toggled)
+            let effect = weights.toggling(toggled).map(|edits| self.prober.sight(&edited(self.stream, &edits), &hit));
+            matches!(effect, Some(Effect::ChangedFirst(value) | Effect::ChangedAfterOthers(value)) if value == hit.value ^ toggled)
         })?;
         Some(Field { owned: weights.positions().collect(), weights, ..Field::unplaced(hit) })
     }
@@ -131,12 +131,12 @@ impl Search<'_, '_, '_> {
     /// Returns whether the bit belongs to the field.
     fn try_bit(&mut self, field: &mut Field, position: BitPosition) -> bool {
         position.flip(&mut self.scratch);
-        let sighting = self.prober.sight(&self.scratch, &self.hit);
+        let effect = self.prober.sight(&self.scratch, &self.hit);
         position.flip(&mut self.scratch);
-        let (Sighting::ChangedFirst(value) | Sighting::ChangedAfterOthers(value)) = sighting else {
+        let (Effect::ChangedFirst(value) | Effect::ChangedAfterOthers(value)) = effect else {
             return false;
         };
-        let is_first = matches!(sighting, Sighting::ChangedFirst(_));
+        let is_first = matches!(effect, Effect::ChangedFirst(_));
         let change = value.wrapping_sub(self.hit.value);
         if is_first {
             field.owned.push(position);

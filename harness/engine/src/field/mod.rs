@@ -4,30 +4,29 @@
 
 mod bits;
 mod codebook;
+mod explain;
 mod locate;
+mod marked;
 mod prober;
 mod repair;
+mod rewrite;
 mod span;
+#[cfg(test)]
+mod tests;
 mod varint;
 
-use bits::Weights;
-pub(crate) use bits::{BitOrder, BitPosition};
+use crate::call::{Hit, Run};
+use crate::model::case::{Edit, edited};
+use crate::model::effort::Effort;
+use crate::model::outcome::Outcome;
+use bits::{BitPosition, Weights};
 use codebook::Codebook;
-pub(crate) use prober::{Notes, Prober};
+pub(crate) use explain::{Explanation, Lengths, Row, explain};
+pub(crate) use marked::Marks;
+pub(crate) use prober::{ProbeState, Prober};
 pub(crate) use repair::Repair;
+pub(crate) use rewrite::Rewrite;
 pub(crate) use span::Span;
-
-use crate::case::{Edit, edited};
-use crate::run::{Outcome, Run};
-use crate::trace::Hit;
-
-/// How long to search for a value's code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Patience {
-    /// Enough for the short codes.
-    Brief,
-    Full,
-}
 
 /// What is known of the place of one hit in one stream.
 #[derive(Debug)]
@@ -68,7 +67,7 @@ impl Field {
         prober: &mut Prober,
         stream: &[u8],
         value: u128,
-        patience: Patience,
+        effort: Effort,
     ) -> Option<(Vec<Edit>, Run)> {
         let hit = self.hit;
         let verified = |prober: &mut Prober, edits: Vec<Edit>| {
@@ -89,7 +88,7 @@ impl Field {
         if let Some(written) = guesses.into_iter().find_map(|edits| verified(prober, edits)) {
             return Some(written);
         }
-        let edits = self.codebook(prober, stream, patience, Some(value))?.edits(value)?;
+        let edits = self.codebook(prober, stream, effort, Some(value))?.edits(value)?;
         verified(prober, edits)
     }
 
@@ -98,12 +97,12 @@ impl Field {
         &mut self,
         prober: &mut Prober,
         stream: &[u8],
-        patience: Patience,
+        effort: Effort,
     ) -> Vec<u128> {
         if self.is_plain() {
             return Vec::new();
         }
-        self.codebook(prober, stream, patience, None)
+        self.codebook(prober, stream, effort, None)
             .map(|book| book.values().collect())
             .unwrap_or_default()
     }
@@ -112,7 +111,7 @@ impl Field {
         &mut self,
         prober: &mut Prober,
         stream: &[u8],
-        patience: Patience,
+        effort: Effort,
         wanted: Option<u128>,
     ) -> Option<&Codebook> {
         if self.owned.is_empty() {
@@ -121,7 +120,7 @@ impl Field {
         let book = self
             .codebook
             .get_or_insert_with(|| Codebook::new(&self.owned, self.hit.value, stream.len()));
-        book.explore(prober, stream, &self.hit, patience, wanted);
+        book.explore(prober, stream, &self.hit, effort, wanted);
         Some(book)
     }
 }

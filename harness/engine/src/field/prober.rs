@@ -1,18 +1,23 @@
 //! Running one decoder on altered streams to see what a hit makes of them.
 
 use super::bits::Weights;
-use crate::run::{Executor, Outcome, Run, Setup};
-use crate::target::DecoderId;
-use crate::trace::{Hit, PointId, Probe};
+use crate::call::{Executor, Hit, PointId, Probe, Run, Setup};
+use crate::model::outcome::Outcome;
+use crate::model::target::DecoderId;
 
-const MAX_LEADS: usize = 2;
+const MAX_FAILURES: usize = 2;
+
+/// A stream on which a decoder failed while it was only being probed.
+pub(crate) struct ProbeFailure {
+    pub(super) decoder: DecoderId,
+    pub(super) stream: Vec<u8>,
+}
 
 /// What probing has learnt during one job.
 #[derive(Default)]
-pub(crate) struct Notes {
-    /// Streams on which a decoder failed while it was only being probed.
-    pub leads: Vec<(DecoderId, Vec<u8>)>,
-    lead_count: usize,
+pub(crate) struct ProbeState {
+    pub failures: Vec<ProbeFailure>,
+    failure_count: usize,
     /// Where checksums that are not stored as whole bytes were last found.
     pub(super) checksum_places: Vec<(PointId, Weights)>,
     /// One entry for each search for a checksum that found nothing.
@@ -26,12 +31,12 @@ pub(crate) struct Notes {
 pub(crate) struct Prober<'p, 'a> {
     pub executor: &'p mut Executor<'a>,
     pub decoder: DecoderId,
-    pub notes: &'p mut Notes,
+    pub notes: &'p mut ProbeState,
 }
 
 /// What became of a hit in an altered stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Sighting {
+pub(super) enum Effect {
     /// It and every hit before it are as they were.
     Untouched,
     /// It is the first hit to change.
@@ -59,22 +64,24 @@ impl Prober<'_, '_> {
         self.run(stream, &Probe { watch: Some(hit.index), ..Probe::waiving() })
     }
 
-    pub(super) fn sight(&mut self, stream: &[u8], hit: &Hit) -> Sighting {
+    pub(super) fn sight(&mut self, stream: &[u8], hit: &Hit) -> Effect {
         let probe = Probe { watch: Some(hit.index), is_only_watching: true, ..Probe::waiving() };
         let run = self.run(stream, &probe);
-        if matches!(run.outcome, Outcome::Failed(_)) && self.notes.lead_count < MAX_LEADS {
-            self.notes.lead_count += 1;
-            self.notes.leads.push((self.decoder, stream.to_vec()));
+        if matches!(run.outcome, Outcome::Failed(_)) && self.notes.failure_count < MAX_FAILURES {
+            self.notes.failure_count += 1;
+            self.notes
+                .failures
+                .push(ProbeFailure { decoder: self.decoder, stream: stream.to_vec() });
         }
         let seen = run
             .trace
             .watched
             .filter(|seen| seen.path_hash == hit.path_hash && seen.width_bits == hit.width_bits);
         match seen.map(|seen| (seen.values_hash == hit.values_hash, seen.value)) {
-            Some((true, value)) if value == hit.value => Sighting::Untouched,
-            Some((true, value)) => Sighting::ChangedFirst(value),
-            Some((false, value)) if value != hit.value => Sighting::ChangedAfterOthers(value),
-            _ => Sighting::Disturbed,
+            Some((true, value)) if value == hit.value => Effect::Untouched,
+            Some((true, value)) => Effect::ChangedFirst(value),
+            Some((false, value)) if value != hit.value => Effect::ChangedAfterOthers(value),
+            _ => Effect::Disturbed,
         }
     }
 }

@@ -2,11 +2,12 @@
 
 use memchr::memmem;
 
+use super::Field;
 use super::bits::{Weights, whole_byte_readings};
-use super::{Field, Prober};
-use crate::case::{Cause, Change, Draft, Edit, edited};
-use crate::run::Run;
-use crate::trace::{Checksums, Hit, Mismatch, Probe};
+use super::prober::Prober;
+use crate::call::{Checksums, Hit, Mismatch, Probe, Run};
+use crate::model::case::{Cause, Change, Draft, Edit, edited};
+use crate::model::effort::Effort;
 
 /// Repairing an inner checksum breaks an outer one, so some need several rounds.
 const MAX_ROUNDS: usize = 32;
@@ -80,7 +81,7 @@ impl Prober<'_, '_> {
     }
 
     /// Makes the last checksum of a sound draft wrong, and returns its hit.
-    pub(crate) fn spoil(&mut self, draft: &mut Draft) -> Option<Hit> {
+    pub(crate) fn corrupt_checksum(&mut self, draft: &mut Draft) -> Option<Hit> {
         let trace = self.run(&draft.stream, &Probe::waiving()).trace;
         let hit = trace.last_checksum?;
         let (edits, run) = self.correct(
@@ -88,7 +89,7 @@ impl Prober<'_, '_> {
             &Mismatch { hit, computed: hit.value ^ 1 },
             trace.hit_count,
         )?;
-        draft.apply(Change::munge(&hit, hit.value ^ 1, edits));
+        draft.apply(hit.munge(hit.value ^ 1, edits));
         (self.repair(draft, Some(run), Some(&hit)) == Repair::AllButSpared).then_some(hit)
     }
 
@@ -128,7 +129,7 @@ impl Prober<'_, '_> {
             return None;
         }
         let mut field = Field::locate(self, stream, hit);
-        let corrected = field.write(self, stream, mismatch.computed, super::Patience::Brief);
+        let corrected = field.write(self, stream, mismatch.computed, Effort::Brief);
         match corrected {
             Some(_) => {
                 self.notes.checksum_places.retain(|(known, _)| *known != point);
@@ -184,10 +185,9 @@ mod tests {
     use bitstomp_points::checksum;
 
     use super::*;
-    use crate::Target;
-    use crate::field::Notes;
-    use crate::run::{Executor, Isolation, Overrides};
-    use crate::target::DecoderId;
+    use crate::call::{Executor, Isolation, Overrides};
+    use crate::field::prober::ProbeState;
+    use crate::model::target::{DecoderId, Target};
 
     /// Blocks of a byte and its complement.
     fn decode(stream: &[u8]) -> Result<Vec<u8>, &'static str> {
@@ -197,7 +197,7 @@ mod tests {
 
     fn repair_zeros(block_count: usize) -> (Repair, u64) {
         let target = Target::new("blocks").decoder("only", decode);
-        let (mut isolation, mut notes) = (Isolation::default(), Notes::default());
+        let (mut isolation, mut notes) = (Isolation::default(), ProbeState::default());
         let executor = &mut Executor::new(&target, Overrides::default(), &mut isolation);
         let mut prober = Prober { executor, decoder: DecoderId(0), notes: &mut notes };
         let repair = prober.repair(&mut Draft::new(&vec![0; 2 * block_count].into()), None, None);

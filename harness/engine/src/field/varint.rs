@@ -1,6 +1,6 @@
 //! Integers whose length in bytes depends on their value, which no flip of bits can grow.
 
-use crate::case::Edit;
+use crate::model::case::Edit;
 
 const MORE: u8 = 0x80;
 const MAX_RUN_BYTES: u128 = 1 << 12;

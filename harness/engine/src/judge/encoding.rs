@@ -3,14 +3,13 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::violation::difference;
-use super::{Kind, Oracle, Violation};
-use crate::run::{Executor, Outcome, Setup, Side, catch};
-use crate::target::{EncoderId, EncoderShape};
-use crate::trace::Probe;
-
-/// The share by which a stream may outgrow its snapshot.
-pub(crate) const SIZE_TOLERANCE: f64 = 0.005;
+use crate::base::os::Side;
+use crate::call::{Executor, Probe, Setup, catch};
+use crate::model::failure::Failure;
+use crate::model::outcome::Outcome;
+use crate::model::sizes::SIZE_TOLERANCE;
+use crate::model::target::{EncoderId, EncoderShape};
+use crate::model::violation::{Kind, Oracle, Violation, difference};
 
 #[derive(Default)]
 pub(crate) struct Encoding {
@@ -51,7 +50,7 @@ pub(crate) fn judge_encoding(
 }
 
 /// An encoder and a decoder may share a name, and their failures must not share a signature.
-fn encoder_failure(name: &str, failure: &crate::run::Failure) -> Violation {
+fn encoder_failure(name: &str, failure: &Failure) -> Violation {
     Violation::of_failure(&format!("{name} encoder"), failure)
 }
 

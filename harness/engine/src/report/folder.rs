@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use super::{Event, Reader, Report, html, junit, markdown};
-use crate::error::{Result, file_error};
-use crate::files::Staged;
-use crate::text::printable;
+use super::{html, junit, markdown};
+use crate::base::error::{Result, file_error};
+use crate::base::files::Staged;
+use crate::base::text::printable;
+use crate::model::report::{Event, Reader, Report};
 
 pub(super) const JSON_FILE: &str = "report.json";
 

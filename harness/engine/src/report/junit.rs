@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
-use super::{Conformance, FindingReport, PlanReport, Report, TargetReport, VectorResult};
+use crate::model::report::{
+    Conformance, FindingReport, PlanReport, Report, TargetReport, VectorResult,
+};
 
 pub(super) fn render(report: &Report) -> String {
     let mut junit = quick_junit::Report::new("bitstomp");

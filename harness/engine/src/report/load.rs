@@ -5,18 +5,18 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::folder::JSON_FILE;
-use super::{Report, SCHEMA};
-use crate::error::{Result, usage};
-use crate::files;
-use crate::target::is_name_char;
+use crate::base::error::{Result, usage};
+use crate::base::files;
+use crate::model::report::{Report, SCHEMA, TargetReport};
+use crate::model::target::is_name_char;
 
 /// A report, and the folder that its file names are relative to.
-pub(crate) struct Stored {
+pub(crate) struct StoredReport {
     pub folder: PathBuf,
     pub report: Report,
 }
 
-impl Stored {
+impl StoredReport {
     /// Takes the folder, or the file in it.
     pub(crate) fn read(path: &Path) -> Result<Self> {
         let file = if path.is_file() { path.to_owned() } else { path.join(JSON_FILE) };
@@ -44,7 +44,12 @@ fn parse(bytes: &[u8]) -> Result<Report, String> {
             "this report has schema {schema}, and this bitstomp reads schema {SCHEMA}; upgrade it"
         ));
     }
-    let report: Report = serde_json::from_str(text).map_err(damaged)?;
+    let mut report: Report = serde_json::from_str(text).map_err(damaged)?;
+    for TargetReport { plans, findings, allowed, .. } in &mut report.targets {
+        for plan in findings.iter_mut().chain(allowed).flat_map(|found| &mut found.rank.plan) {
+            plan.order_among(plans.iter().map(|plan| &plan.name));
+        }
+    }
     if let Some(shard) = report.shard.filter(|shard| !shard.exists()) {
         return Err(format!("there is no shard {shard}"));
     }

@@ -2,8 +2,8 @@
 //! no markup, link or mention is live.
 
 use super::words::{grouped, many};
-use super::{Conformance, FindingReport, Report, TargetReport};
-use crate::status::Status;
+use crate::base::status::Status;
+use crate::model::report::{Conformance, FindingReport, Report, TargetReport};
 
 /// GitHub drops a summary of more than 1 MiB.
 const MAX_BYTES: usize = 900_000;

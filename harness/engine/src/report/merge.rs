@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::{FindingReport, PointReport, Report, Shard, Stored, TargetReport};
-use crate::error::{Result, usage};
+use super::load::StoredReport;
+use crate::base::error::{Result, usage};
+use crate::model::report::{FindingReport, PointReport, Report, TargetReport};
+use crate::model::shard::Shard;
 
 const MAX_LISTED_SHARDS: usize = 10;
 
-impl Stored {
+impl StoredReport {
     /// An unsharded run is its own only shard.
     fn shard(&self) -> Shard {
         self.report.shard.unwrap_or(Shard { index: 1, count: 1 })
@@ -22,8 +24,8 @@ impl Stored {
 }
 
 /// The order of the shards does not matter. The replay lines still point to the shards' folders.
-pub(crate) fn merge(shards: &[Stored]) -> Result<Report> {
-    let mut shards: Vec<&Stored> = shards.iter().collect();
+pub(crate) fn merge(shards: &[StoredReport]) -> Result<Report> {
+    let mut shards: Vec<&StoredReport> = shards.iter().collect();
     shards.sort_by_key(|stored| stored.shard().index);
     check_same_run(&shards)?;
     check_each_once(&shards)?;
@@ -42,8 +44,8 @@ pub(crate) fn merge(shards: &[Stored]) -> Result<Report> {
     })
 }
 
-fn check_same_run(shards: &[&Stored]) -> Result<()> {
-    type Trait = fn(&Stored) -> String;
+fn check_same_run(shards: &[&StoredReport]) -> Result<()> {
+    type Trait = fn(&StoredReport) -> String;
     const TRAITS: [(&str, Trait); 5] = [
         ("numbers of shards", |stored| stored.shard().count.to_string()),
         ("seeds", |stored| stored.report.seed.clone()),
@@ -73,7 +75,7 @@ fn check_same_run(shards: &[&Stored]) -> Result<()> {
 }
 
 /// The shards are in order, and agree on their count.
-fn check_each_once(shards: &[&Stored]) -> Result<()> {
+fn check_each_once(shards: &[&StoredReport]) -> Result<()> {
     if let Some([a, b]) = shards.array_windows().find(|[a, b]| a.shard() == b.shard()) {
         return Err(usage!("a shard is repeated: {} and {}", a.label(), b.label()));
     }
@@ -119,7 +121,7 @@ fn merge_findings(parts: &[&TargetReport]) -> impl Iterator<Item = FindingReport
         by_signature.entry(&finding.signature).or_default().push(finding);
     }
     by_signature.into_values().filter_map(|all| {
-        let lowest = *all.iter().min_by_key(|finding| finding.rank)?;
+        let lowest = *all.iter().min_by_key(|finding| &finding.rank)?;
         let is_allowed = all.iter().all(|finding| finding.reason.is_some());
         Some(FindingReport {
             count: all.iter().fold(0, |sum, finding| finding.count.saturating_add(sum)),

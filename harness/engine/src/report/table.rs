@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::text::printable;
+use crate::base::text::printable;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Align {

@@ -7,12 +7,13 @@ use std::time::{Duration, Instant};
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{
-    Align, Conformance, Event, FindingReport, Reader, Report, Table, TargetReport, VectorResult,
+use super::table::{Align, Table};
+use crate::base::error::Result;
+use crate::base::status::Status;
+use crate::base::text::{counted, printable};
+use crate::model::report::{
+    Conformance, Event, FindingReport, Reader, Report, TargetReport, VectorResult,
 };
-use crate::error::Result;
-use crate::status::Status;
-use crate::text::{counted, printable};
 
 const BAD: Style = AnsiColor::Red.on_default().bold();
 const GOOD: Style = AnsiColor::Green.on_default().bold();
@@ -214,4 +215,9 @@ fn print_conformance(conformance: &Conformance) {
     let failures = conformance.scores().map(|(_, score)| score.failed.to_string());
     table.row(["failed".to_owned()].into_iter().chain(failures));
     say!("\n{table}");
+}
+
+pub(crate) fn complain(label: &str, message: impl std::fmt::Display) {
+    let _ =
+        writeln!(anstream::stderr(), "{BAD}{label}{BAD:#}: {}", printable(&message.to_string()));
 }

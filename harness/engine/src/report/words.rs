@@ -1,7 +1,7 @@
 //! Phrases that several reports share.
 
-use super::{FindingReport, Report, TargetReport};
-use crate::text::{command_line, counted};
+use crate::base::text::{command_line, counted};
+use crate::model::report::{FindingReport, Report, TargetReport};
 
 pub(super) const INJECTED_ONLY: &str =
     "Injected only: no stream was found that holds these values.";

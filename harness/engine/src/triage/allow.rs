@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::error::{Result, usage};
-use crate::files;
+use crate::base::error::{Result, usage};
+use crate::base::files;
 
 const VERSION_PREFIX: &str = "# bitstomp allowances ";
 const VERSION: &str = "1";
@@ -17,7 +17,35 @@ struct Allowance {
 
 /// From lines of `TARGET SIGNATURE REASON...`.
 #[derive(Debug, Default, PartialEq, Eq)]
-pub(crate) struct Allowances(Vec<Allowance>);
+pub(crate) struct Allowances {
+    entries: Vec<Allowance>,
+    pub paths: Paths,
+}
+
+/// Where the paths in this program's panics start from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Paths {
+    #[default]
+    SameWorkspace,
+    /// A fuzz package is a workspace of its own, so its paths to a decoder start from another folder.
+    #[cfg_attr(
+        not(any(feature = "libfuzzer", feature = "afl", feature = "proptest")),
+        allow(dead_code)
+    )]
+    OtherWorkspace,
+}
+
+impl Paths {
+    fn matches(self, allowed: &str, signature: &str) -> bool {
+        let places = allowed.strip_prefix("panic:").zip(signature.strip_prefix("panic:"));
+        let extends = |long: &str, short: &str| {
+            long.strip_suffix(short).is_some_and(|folders| folders.ends_with('/'))
+        };
+        let is_same_place =
+            places.is_some_and(|(one, other)| extends(one, other) || extends(other, one));
+        allowed == signature || (self == Self::OtherWorkspace && is_same_place)
+    }
+}
 
 /// Splits off the first word, without the quotes or separators that an editor may have put around it.
 fn first_word(text: &str) -> (&str, &str) {
@@ -74,27 +102,39 @@ impl Allowances {
                 reason: unquoted(reason).into(),
             });
         }
-        Ok(Self(allowances))
+        Ok(Self { entries: allowances, paths: Paths::default() })
     }
 
     /// The signatures allowed for a target, each with its reason.
     pub(crate) fn of(&self, target: &str) -> impl Iterator<Item = (&str, &str)> {
-        let own = self.0.iter().filter(move |allowance| allowance.target == target);
+        let own = self.entries.iter().filter(move |allowance| allowance.target == target);
         own.map(|allowance| (allowance.signature.as_str(), allowance.reason.as_str()))
     }
 
     pub(crate) fn reason(&self, target: &str, signature: &str) -> Option<&str> {
-        self.of(target).find(|(allowed, _)| *allowed == signature).map(|(_, reason)| reason)
+        self.of(target)
+            .find(|(allowed, _)| self.paths.matches(allowed, signature))
+            .map(|(_, reason)| reason)
     }
 
     pub(crate) fn targets(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(|allowance| allowance.target.as_str())
+        self.entries.iter().map(|allowance| allowance.target.as_str())
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_panic_is_the_same_from_another_workspace() {
+        let is_same_place = |allowed, found| Paths::OtherWorkspace.matches(allowed, found);
+        assert!(is_same_place("panic:src/fast.rs:7", "panic:tile/src/fast.rs:7"));
+        assert!(is_same_place("panic:examples/tile/src/fast.rs:7", "panic:tile/src/fast.rs:7"));
+        assert!(!is_same_place("panic:src/fast.rs:7", "panic:tile/src/fast.rs:70"));
+        assert!(!is_same_place("panic:le/src/fast.rs:7", "panic:tile/src/fast.rs:7"));
+        assert!(!Paths::SameWorkspace.matches("panic:src/fast.rs:7", "panic:tile/src/fast.rs:7"));
+    }
 
     #[test]
     fn quotes_tabs_and_blank_lines_change_nothing() {

@@ -2,31 +2,24 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
-use super::Finding;
-use crate::case::{Action, Bytes, Case, Cause, Change, Draft, Edit, Expect, edited};
-use crate::error::Result;
-use crate::field::Field;
-use crate::judge::{Depth, Kind};
-use crate::samples::Origin;
-use crate::target::DecoderId;
-use crate::tester::Tester;
-use crate::trace::{Keep, Probe};
+use crate::base::bytes::Bytes;
+use crate::base::error::Result;
+use crate::call::{Hit, Keep, Probe};
+use crate::field::{Field, Span};
+use crate::judge::{Depth, Judge};
+use crate::model::case::{Action, Case, Cause, Change, Draft, Edit, Expect, edited};
+use crate::model::effort::Effort;
+use crate::model::finding::Finding;
+use crate::model::samples::Origin;
+use crate::model::target::DecoderId;
+use crate::model::violation::Kind;
 
 /// How many of a stream's fields are considered as lengths that a deletion must shorten.
 const MAX_LENGTH_FIELDS: usize = 12;
 const MAX_FAILED_DELETIONS_PER_SIZE: usize = 1024;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Effort {
-    /// Keeps the story of how the stream was made, unless its input is too large for a case line.
-    Tidy,
-    Shrink,
-}
-
 struct Minimizer<'m, 'a> {
-    tester: &'m mut Tester<'a>,
+    judge: &'m mut Judge<'a>,
     best: Finding,
     /// Its points guide repairs and deletions.
     marked: DecoderId,
@@ -34,41 +27,43 @@ struct Minimizer<'m, 'a> {
     remaining_bytes: usize,
 }
 
-pub(crate) fn minimize(tester: &mut Tester, finding: Finding, effort: Effort) -> Result<Finding> {
+/// A brief effort keeps the story of how the stream was made, unless its input is too large for a
+/// case line.
+pub(crate) fn minimize(judge: &mut Judge, finding: Finding, effort: Effort) -> Result<Finding> {
     let remaining_bytes = match effort {
-        Effort::Tidy => 8 << 20,
-        Effort::Shrink => 256 << 20,
+        Effort::Brief => 8 << 20,
+        Effort::Full => 256 << 20,
     };
     // Every attempt at a hang costs the whole timeout, and a size belongs to its sample.
     if finding.violation.kind == Kind::Size
-        || (finding.violation.kind == Kind::Hang && effort == Effort::Tidy)
+        || (finding.violation.kind == Kind::Hang && effort == Effort::Brief)
     {
         return Ok(finding);
     }
     let marked = match finding.case.action {
-        Action::Decode { .. } => tester.marked_decoder(&finding.case.input),
+        Action::Decode { .. } => judge.checksum_decoder(&finding.case.input),
         Action::Inject { .. } | Action::Encode { .. } => DecoderId(0),
     };
-    let mut minimizer = Minimizer { tester, marked, best: finding, remaining_bytes };
+    let mut minimizer = Minimizer { judge, marked, best: finding, remaining_bytes };
     if !minimizer.drop_expectation()? {
         return Ok(minimizer.best);
     }
     minimizer.drop_changes()?;
     minimizer.drop_injections()?;
-    let tidied = minimizer.best.clone();
-    if effort == Effort::Shrink || !tidied.case.fits_in_a_line() {
+    let minimized = minimizer.best.clone();
+    if effort == Effort::Full || !minimized.case.fits_in_a_line() {
         minimizer.shrink()?;
     }
-    Ok(if effort == Effort::Shrink || minimizer.best.case.fits_in_a_line() {
+    Ok(if effort == Effort::Full || minimizer.best.case.fits_in_a_line() {
         minimizer.best
     } else {
-        tidied
+        minimized
     })
 }
 
 impl Minimizer<'_, '_> {
     fn is_spent(&self) -> bool {
-        self.remaining_bytes == 0 || self.tester.executor.should_stop()
+        self.remaining_bytes == 0 || self.judge.executor.should_stop()
     }
 
     /// Keeps the case if it has the signature.
@@ -78,7 +73,7 @@ impl Minimizer<'_, '_> {
         }
         self.remaining_bytes = self.remaining_bytes.saturating_sub(2048 + case.input.len());
         let signature = self.best.violation.signature();
-        let findings = self.tester.examine_case(&case, Depth::Thorough)?.findings;
+        let findings = self.judge.examine_case(&case, Depth::Thorough)?.findings;
         let Some(same) =
             findings.into_iter().find(|finding| finding.violation.signature() == signature)
         else {
@@ -121,7 +116,7 @@ impl Minimizer<'_, '_> {
 
     fn repaired(&mut self, mut draft: Draft) -> Option<Draft> {
         let change_count = draft.changes.len();
-        self.tester.prober(self.marked).repair(&mut draft, None, None);
+        self.judge.prober(self.marked).repair(&mut draft, None, None);
         (draft.changes.len() > change_count).then_some(draft)
     }
 
@@ -244,10 +239,10 @@ impl Minimizer<'_, '_> {
         if !matches!(self.best.case.action, Action::Decode { .. }) || self.is_spent() {
             return Vec::new();
         }
-        let probed_before = self.tester.notes.probed_bytes;
-        let prober = &mut self.tester.prober(self.marked);
+        let probed_before = self.judge.notes.probed_bytes;
+        let prober = &mut self.judge.prober(self.marked);
         let trace = prober.run(stream, &Probe { keep: Keep::Some, ..Probe::waiving() }).trace;
-        let hits_of = |hit: &crate::trace::Hit| {
+        let hits_of = |hit: &Hit| {
             trace
                 .points
                 .iter()
@@ -268,18 +263,81 @@ impl Minimizer<'_, '_> {
             .map(|hit| Field::locate(prober, stream, hit))
             .filter(Field::is_plain)
             .collect();
-        let probed_bytes = (self.tester.notes.probed_bytes - probed_before) as usize;
+        let probed_bytes = (self.judge.notes.probed_bytes - probed_before) as usize;
         self.remaining_bytes = self.remaining_bytes.saturating_sub(probed_bytes / 8);
         fields
     }
 }
 
-/// Edits that take a deletion off a field, if the field lies before it and could span it.
+/// Edits that take a deletion off a field that could count it.
 fn shortening(field: &Field, deleted: &Range<usize>) -> Option<Vec<Edit>> {
-    /// Other header fields may lie between a length and what it counts.
-    const MAX_GAP_BYTES: usize = 16;
-    let last_byte = field.positions().into_iter().max()?.byte();
-    let spans = last_byte < deleted.start
-        && last_byte + MAX_GAP_BYTES + field.hit.value as usize >= deleted.end;
-    field.plain_edits(field.hit.value.checked_sub(deleted.len() as u128).filter(|_| spans)?)
+    field.plain_edits(Span::suspected(field)?.len_without(deleted)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use bitstomp_points::{checksum, point};
+    use rand::Rng as _;
+
+    use super::*;
+    use crate::base::seed::Seed;
+    use crate::call::{Executor, Isolation, Overrides};
+    use crate::model::target::Target;
+
+    const POISON: u8 = 0xee;
+
+    fn sum(bytes: &[u8]) -> u8 {
+        bytes.iter().fold(1, |sum, byte| sum.wrapping_mul(5).wrapping_add(*byte))
+    }
+
+    /// A length, a body, and the body's sum.
+    fn body(stream: &[u8]) -> Result<Vec<u8>, &'static str> {
+        let len = usize::from(point!("len", *stream.first().ok_or("short")?));
+        let (stored, body) =
+            stream[1..].split_last().filter(|(_, body)| body.len() == len).ok_or("wrong length")?;
+        checksum!("sum", *stored, sum(body)).then(|| body.to_vec()).ok_or("wrong sum")
+    }
+
+    fn framed(body: &[u8]) -> Bytes {
+        [&[body.len() as u8], body, &[sum(body)]].concat().into()
+    }
+
+    fn minimized(draft: &Draft, effort: Effort) -> Case {
+        let drops_poison = |stream: &[u8]| {
+            body(stream).map(|body| body.into_iter().filter(|byte| *byte != POISON).collect())
+        };
+        let target = Target::new("t").reference("slow", body).decoder("fast", drops_poison);
+        let mut isolation = Isolation::default();
+        let judge = &mut Judge::new(Executor::new(&target, Overrides::default(), &mut isolation));
+        let origin = Origin::Derived("a test".into());
+        let finding =
+            judge.examine(draft, &origin, &Expect::Nothing, Depth::Search).findings.remove(0);
+        minimize(judge, finding, effort).unwrap().case
+    }
+
+    #[test]
+    fn shrinking_keeps_the_length_and_the_checksum_right() {
+        for seed in 0..20 {
+            let rng = &mut Seed(seed).rng();
+            let mut body: Vec<u8> =
+                (0..rng.random_range(2..200)).map(|_| rng.random_range(0..POISON)).collect();
+            body.insert(rng.random_range(0..body.len()), POISON);
+            let case = minimized(&Draft::new(&framed(&body)), Effort::Full);
+            assert_eq!(case.changed_input(), *framed(&[POISON]), "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn a_brief_effort_drops_needless_changes_and_keeps_the_input() {
+        let write = |at, byte| Change::stomp(Edit::overwrite(at, &[byte]));
+        let repair = Change {
+            cause: Cause::Repair { point: "sum".into() },
+            ..write(4, sum(&[9, POISON, 3]))
+        };
+        let draft =
+            Draft::with_changes(&framed(&[1, 2, 3]), [write(1, 9), write(2, POISON), repair]);
+        let case = minimized(&draft, Effort::Brief);
+        assert_eq!((&case.input, case.changes().len()), (&framed(&[1, 2, 3]), 2));
+        assert_eq!(case.changed_input(), *framed(&[1, POISON, 3]));
+    }
 }

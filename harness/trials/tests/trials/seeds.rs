@@ -27,3 +27,16 @@ fn the_number_of_workers_changes_nothing() {
     }
     assert_ne!(outcome("--seed 8 --jobs 1"), alone);
 }
+
+#[test]
+fn a_hang_in_one_unit_takes_no_time_from_another() {
+    let sandbox = Sandbox::new();
+    // Each is too large to share a unit, and the smaller goes first.
+    sandbox.write("streams/hangs", [b'h'; 40_000]);
+    sandbox.write("streams/slow", [b's'; 50_000]);
+    for jobs in [1, 2] {
+        let arguments = format!("hang-or-dawdle --streams streams --only roundtrip --jobs {jobs}");
+        let findings = sandbox.findings(&arguments);
+        assert_eq!((findings.len(), &findings[0]["count"]), (1, &1.into()), "--jobs {jobs}");
+    }
+}

@@ -1,4 +1,4 @@
-//! Word-sized reads and comparisons for the match finders.
+//! Word-sized reads and hashes for the match finders.
 
 /// The eight bytes at `pos`, little-endian.
 #[inline(always)]
@@ -13,21 +13,4 @@ pub(super) fn word_at(plain: &[u8], pos: usize) -> u64 {
 pub(super) fn hash(word: u64, len_bytes: u32, hash_bits: u32) -> usize {
     const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
     (word.wrapping_mul(GOLDEN_RATIO << (64 - 8 * len_bytes)) >> (64 - hash_bits)) as usize
-}
-
-/// How many bytes from `pos` on equal those from `earlier` on.
-#[inline(always)]
-pub(super) fn common_len(plain: &[u8], earlier: usize, pos: usize) -> usize {
-    let mut len = 0;
-    while pos + len + 8 <= plain.len() {
-        let difference = word_at(plain, earlier + len) ^ word_at(plain, pos + len);
-        if difference != 0 {
-            return len + difference.trailing_zeros() as usize / 8;
-        }
-        len += 8;
-    }
-    while pos + len < plain.len() && plain[earlier + len] == plain[pos + len] {
-        len += 1;
-    }
-    len
 }

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::Match;
-use super::compare::{common_len, hash, word_at};
+use super::compare::{hash, word_at};
 use super::writer::Writer;
+use crate::compare::common_len;
 use crate::lz4::block::{LAST_LITERALS_BYTES, LAST_MATCH_DISTANCE_BYTES, MIN_MATCH_BYTES};
 
 #[derive(Clone, Copy)]
@@ -42,7 +43,7 @@ impl Greedy {
         while let Some((mut start, offset_bytes)) = self.search(plain, literals_start, last_start) {
             let offset = usize::from(offset_bytes);
             let mut end = start + MIN_MATCH_BYTES;
-            end += common_len(matchable, end - offset, end);
+            end += common_len(&matchable[end - offset..], &matchable[end..]);
             while start > literals_start.max(offset)
                 && plain[start - 1] == plain[start - 1 - offset]
             {

@@ -4,7 +4,8 @@
 //! can stop at the first node outside the window.
 
 use super::Match;
-use super::compare::{common_len, hash, word_at};
+use super::compare::{hash, word_at};
+use crate::compare::common_len;
 use crate::lz4::block::MIN_MATCH_BYTES;
 
 const WINDOW_BYTES: usize = 1 << u16::BITS;
@@ -45,7 +46,8 @@ impl Tree {
             if found.len_bytes > best.len_bytes {
                 best = found;
                 if found.len_bytes == KEY_BYTES {
-                    best.len_bytes = common_len(plain, pos - usize::from(found.offset_bytes), pos);
+                    best.len_bytes =
+                        common_len(&plain[pos - usize::from(found.offset_bytes)..], &plain[pos..]);
                 }
             }
         }
@@ -72,7 +74,8 @@ impl Tree {
             if offset_bytes == known.offset_bytes {
                 known_bytes = known_bytes.max(known.len_bytes).min(keyed.len() - pos);
             }
-            let len_bytes = known_bytes + common_len(keyed, node + known_bytes, pos + known_bytes);
+            let len_bytes =
+                known_bytes + common_len(&keyed[node + known_bytes..], &keyed[pos + known_bytes..]);
             if len_bytes > best.len_bytes {
                 best = Match { len_bytes, offset_bytes };
             }

@@ -4,8 +4,8 @@ use maud::{Markup, html};
 
 use super::finding::anchor;
 use super::{number_cell, remarks, stacked_bar};
+use crate::model::report::{TargetReport, VectorReport, VectorResult};
 use crate::report::words::many;
-use crate::report::{TargetReport, VectorReport, VectorResult};
 
 pub(super) fn scores(target: &TargetReport) -> Markup {
     let Some(conformance) = &target.conformance else { return html! {} };

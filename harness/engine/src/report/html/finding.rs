@@ -3,8 +3,8 @@
 use maud::{Markup, html};
 
 use super::{hex, prose};
+use crate::model::report::{FindingReport, Report};
 use crate::report::words::{INJECTED_ONLY, many};
-use crate::report::{FindingReport, Report};
 
 /// Fewer need no index.
 const MIN_INDEXED: usize = 3;

@@ -2,8 +2,7 @@
 
 use maud::{Markup, html};
 
-use crate::report::FindingReport;
-use crate::report::finding::{HexRow, StepReport};
+use crate::model::report::{FindingReport, HexRow, StepReport};
 use crate::report::words::many;
 
 pub(super) fn class_of(step: &StepReport) -> &'static str {

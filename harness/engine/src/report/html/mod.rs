@@ -9,9 +9,9 @@ mod target;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::Report;
 use super::words::grouped;
-use crate::status::Status;
+use crate::base::status::Status;
+use crate::model::report::{Report, TargetReport};
 
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 /// With more targets, only those with findings start unfolded.
@@ -108,7 +108,7 @@ fn number_cell(count: u64) -> Markup {
     html! { td.number.zero[count == 0] { (grouped(count)) } }
 }
 
-fn remarks(target: &super::TargetReport) -> Markup {
+fn remarks(target: &TargetReport) -> Markup {
     let remarks = target.remarks();
     html! {
         @if !remarks.is_empty() { ul.remarks { @for remark in &remarks { li { (prose(remark)) } } } }

@@ -3,9 +3,8 @@
 use maud::{Markup, html};
 
 use super::{legend, number_cell, stacked_bar};
-use crate::report::PointReport;
+use crate::model::report::{PointCounts, PointReport};
 use crate::report::words::{grouped, many};
-use crate::tester::PointCounts;
 
 const LEGEND: [(&str, &str); 4] = [
     ("accepted", "munge accepted"),

@@ -3,8 +3,7 @@
 use maud::{Markup, html};
 
 use super::{legend, number_cell, percent};
-use crate::judge::SIZE_TOLERANCE;
-use crate::sizes::SizeRow;
+use crate::model::sizes::{SIZE_TOLERANCE, SizeRow};
 
 pub(super) fn plot(sizes: &[SizeRow]) -> Markup {
     let widest = sizes.iter().filter_map(SizeRow::growth).map(f64::abs).reduce(f64::max);

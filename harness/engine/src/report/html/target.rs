@@ -3,8 +3,8 @@
 use maud::{Markup, html};
 
 use super::{number_cell, percent, points, remarks, sizes};
+use crate::model::report::{PlanReport, TargetReport};
 use crate::report::words::{duration, many};
-use crate::report::{PlanReport, TargetReport};
 
 pub(super) fn section(target: &TargetReport, is_open: bool) -> Markup {
     let (finding_count, point_count) = (target.findings.len() as u64, target.points.len());

@@ -1,0 +1,5 @@
+//! Bytes that many cases share.
+
+use std::sync::Arc;
+
+pub(crate) type Bytes = Arc<[u8]>;

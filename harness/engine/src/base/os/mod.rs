@@ -1,0 +1,28 @@
+//! Every system call that the standard library does not make portable.
+
+mod clock;
+mod faults;
+mod files;
+mod limits;
+mod memory;
+mod poll;
+mod process;
+mod signals;
+mod worker;
+
+#[cfg(any(feature = "libfuzzer", feature = "afl"))]
+pub(crate) use process::replace_process;
+
+pub(crate) use clock::ProcessClock;
+pub(crate) use faults::note_faults;
+pub(crate) use files::{is_executable, is_link_loop, is_same_file};
+pub(crate) use limits::DataLimit;
+pub(crate) use memory::{
+    AllAtomic, GUARD_BYTES, Guarded, MIN_MAPPING_BYTES, Mapping, SharedPage, Side,
+};
+pub(crate) use poll::{Awaited, TICK, Wakeup, await_any, set_nonblocking};
+pub(crate) use process::{Group, fatal_signal};
+pub(crate) use signals::{
+    ABORT_SIGNAL, catch_interrupts, is_sent_from_outside, signal_name, was_interrupted,
+};
+pub(crate) use worker::{Channel, become_worker, is_worker, spawn_worker};

@@ -1,0 +1,112 @@
+//! The pieces of work that a worker is given. Each is a pure function of its description and of
+//! the calls it makes, which is what lets it start again after a crash.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::bytes::Bytes;
+use crate::base::error::{Error, Result};
+use crate::call::Executor;
+use crate::field::{Explanation, explain};
+use crate::judge::{Depth, Judge, measure};
+use crate::model::case::{Case, Expect};
+use crate::model::effort::Effort;
+use crate::model::finding::Finding;
+use crate::model::judged::Judged;
+use crate::model::samples::{Origin, Sample};
+use crate::model::sizes::SizeRow;
+use crate::model::target::{Base, DecoderId, TargetId};
+use crate::search::fuzz_input::unpack::case_of;
+use crate::search::{Calibrated, Dictionary, Stats, Unit};
+use crate::triage::minimize;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Job {
+    pub target: TargetId,
+    pub task: Task,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum Task {
+    Unit(Unit),
+    Replay(Case),
+    /// Like a replay, of a stream that the worker reads or generates.
+    Vector {
+        origin: Origin,
+        expect: Expect,
+    },
+    Minimize {
+        finding: Finding,
+        effort: Effort,
+    },
+    Rebuild(Origin),
+    Explain(Bytes),
+    Measure(Sample),
+    /// A task with another base than the target's.
+    Rebased(Base, Box<Task>),
+    /// Turns a fuzzer's structured input into a case.
+    Unpack(Bytes),
+    /// Lists what the points read in a stream.
+    Values(Bytes),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum Reply {
+    Unit { stats: Stats, calibrated: Vec<Calibrated> },
+    Judged(Judged),
+    Minimized(Finding),
+    Rebuilt(Option<Bytes>),
+    Explained(Explanation),
+    Measured(Result<Vec<SizeRow>, Finding>),
+    Unpacked(Case),
+    Values(Dictionary),
+}
+
+impl Task {
+    pub(crate) fn rebased(self, base: Option<&Base>) -> Self {
+        match base {
+            Some(base) => Self::Rebased(base.clone(), Box::new(self)),
+            None => self,
+        }
+    }
+
+    pub(crate) fn perform<'a>(
+        self,
+        executor: Executor<'a>,
+        on_found: &'a mut dyn FnMut(Finding),
+    ) -> Result<Reply> {
+        let mut judge = Judge::new(executor);
+        let reply = match self {
+            Self::Unit(unit) => {
+                let (stats, calibrated) = unit.perform(judge, on_found)?;
+                return Ok(Reply::Unit { stats, calibrated });
+            }
+            Self::Rebased(base, task) => {
+                judge.executor.base = Some(base);
+                return task.perform(judge.executor, on_found);
+            }
+            Self::Replay(case) => Reply::Judged(judge.examine_case(&case, Depth::Thorough)?),
+            Self::Vector { origin, expect } => Reply::Judged(match judge.build(&origin)? {
+                Some(stream) => {
+                    judge.examine_case(&Case::of_stream(stream, origin, expect), Depth::Thorough)?
+                }
+                None => Judged::default(),
+            }),
+            Self::Minimize { finding, effort } => {
+                Reply::Minimized(minimize(&mut judge, finding, effort)?)
+            }
+            Self::Rebuild(origin) => Reply::Rebuilt(judge.build(&origin).ok().flatten()),
+            Self::Explain(stream) => {
+                Reply::Explained(explain(&mut judge.prober(DecoderId(0)), &stream))
+            }
+            Self::Unpack(input) => Reply::Unpacked(case_of(&mut judge, &input)?),
+            Self::Values(stream) => Reply::Values(Dictionary::of_stream(&mut judge, &stream)),
+            Self::Measure(sample) => Reply::Measured(measure(&mut judge.executor, &sample)?),
+        };
+        judge.finish(reply)
+    }
+}
+
+/// For a reply of another kind than its task.
+pub(crate) fn mismatched() -> Error {
+    Error::Worker("it answered another question than it was asked".into())
+}

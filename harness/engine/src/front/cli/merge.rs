@@ -1,0 +1,53 @@
+//! `merge`.
+
+use std::fs;
+use std::path::Path;
+
+use super::args::MergeArgs;
+use crate::base::error::{Result, file_error, usage};
+use crate::base::files;
+use crate::base::status::Status;
+use crate::front::project::open_store;
+use crate::model::report::{Event, Reader, Report};
+use crate::report;
+use crate::report::{Folder, StoredReport, Terminal};
+
+pub(super) fn merge(args: &MergeArgs) -> Result<Status> {
+    let shards =
+        args.shards.iter().map(|path| StoredReport::read(path)).collect::<Result<Vec<_>>>()?;
+    let real_out = fs::canonicalize(&args.out).ok();
+    if shards.iter().any(|shard| fs::canonicalize(&shard.folder).ok() == real_out) {
+        return Err(usage!(
+            "{} is both --out and a folder to merge, so its report would be lost",
+            args.out.display()
+        ));
+    }
+    let mut report = report::merge(&shards)?;
+    let out = open_store(Some(&args.out))?.folder;
+    copy_saved_files(&report, &shards, &out)?;
+    for target in &mut report.targets {
+        for finding in target.findings.iter_mut().chain(&mut target.allowed) {
+            finding.replay = report.replay_command.line(finding, Some(&out));
+        }
+    }
+    let finished = Event::Finished(&report);
+    Folder::new(&out).read(&finished)?;
+    Terminal::new(&out).read(&finished)?;
+    Ok(report.status())
+}
+
+/// A file is named for its contents, so any shard's copy will do.
+fn copy_saved_files(report: &Report, shards: &[StoredReport], out: &Path) -> Result<()> {
+    for name in report.saved_names() {
+        let mut copies = shards.iter().map(|shard| shard.folder.join(name));
+        let source = copies.find(|path| path.is_file()).ok_or_else(|| {
+            usage!(
+                "no shard's folder holds {name}; merge needs each folder whole, with its findings"
+            )
+        })?;
+        // A saved stream may be longer than the limit for an input.
+        let bytes = fs::read(&source).map_err(file_error("read", &source))?;
+        files::write(&out.join(name), &bytes)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,167 @@
+//! `replay` and `minimize`.
+
+use std::path::Path;
+
+use super::args::{MinimizeArgs, ReplayArgs, SourceArgs};
+use super::invocation::Invocation;
+use super::sources::Sources;
+use crate::base::error::{Error, Result, usage};
+use crate::base::status::Status;
+use crate::base::text::{counted, printable};
+use crate::call::{Executor, Isolation, PanicOutput, capture_panics};
+use crate::campaign::{Job, Reply, Role, Task, mismatched};
+use crate::front::program::Program;
+use crate::front::project::open_store;
+use crate::model::case::CaseLine;
+use crate::model::effort::Effort;
+use crate::model::finding::Finding;
+use crate::model::report::FindingReport;
+use crate::model::target::Base;
+use crate::model::violation::Kind;
+use crate::report::{complain, print_finding, say};
+use crate::triage::allow::Allowances;
+
+type Perform<'a> = dyn FnMut(Job) -> Result<Reply> + 'a;
+
+pub(super) fn replay(program: &Program, args: &ReplayArgs) -> Result<Status> {
+    let invocation = Invocation::new(program, &args.workers, Role::Instead)?;
+    let mut sources = Sources::new(&invocation.targets, &args.source)?;
+    args.cases.iter().try_for_each(|argument| sources.add_argument(argument))?;
+    sources.skipped.iter().for_each(|skipped| say!("skipped {}", printable(skipped)));
+    if args.in_process {
+        capture_panics(PanicOutput::Shown);
+        let mut isolation = Isolation::default();
+        let perform = &mut |job: Job| {
+            job.task.perform(
+                Executor::new(
+                    &invocation.targets[job.target.0],
+                    invocation.settings.overrides,
+                    &mut isolation,
+                ),
+                &mut drop,
+            )
+        };
+        return replay_all(&invocation, sources, &args.source, &Allowances::default(), perform);
+    }
+    let mut workers = invocation.workers(1)?;
+    replay_all(&invocation, sources, &args.source, &Allowances::default(), &mut |job| {
+        workers.perform(job)
+    })
+}
+
+pub(super) fn replay_all(
+    invocation: &Invocation,
+    sources: Sources,
+    args: &SourceArgs,
+    allowances: &Allowances,
+    perform: &mut Perform,
+) -> Result<Status> {
+    let Sources { found, mut problems, .. } = sources;
+    let (mut run_count, mut failed_count) = (0, 0);
+    for source in &found {
+        let target = &invocation.targets[source.target.0];
+        let name = &target.name;
+        let reply = source.other_base(args, target).and_then(|base| {
+            let perform =
+                &mut |job: Job| perform(Job { task: job.task.rebased(base.as_ref()), ..job });
+            let case = source.load(args, perform)?;
+            Ok((perform(Job { target: source.target, task: Task::Replay(case) })?, base))
+        });
+        let (mut findings, base) = match reply {
+            Ok((Reply::Judged(judged), base)) => (judged.findings, base.or(target.base.clone())),
+            Ok(_) => return Err(mismatched()),
+            Err(Error::Interrupted) => return Err(Error::Interrupted),
+            Err(problem) => {
+                problems.push(problem);
+                continue;
+            }
+        };
+        findings
+            .retain(|finding| allowances.reason(name, &finding.violation.signature()).is_none());
+        findings.iter().for_each(|finding| show(invocation, name, base.as_ref(), finding));
+        run_count += 1;
+        failed_count += usize::from(!findings.is_empty());
+    }
+    problems.iter().for_each(|problem| complain("error", problem));
+    match (run_count, failed_count) {
+        (0, _) if problems.is_empty() => say!("nothing was tested: no case was found"),
+        (0, _) => {}
+        (_, 0) => say!("clean: replayed {}", counted(run_count, "case")),
+        _ => say!("\n{failed_count} of {} failed", counted(run_count, "case")),
+    }
+    Ok(match (run_count, failed_count) {
+        (_, 1..) => Status::Findings,
+        _ if !problems.is_empty() => Status::BadUsage,
+        (0, _) => Status::NothingTested,
+        _ => Status::Clean,
+    })
+}
+
+/// Prints a finding that is not saved.
+pub(super) fn show(invocation: &Invocation, target: &str, base: Option<&Base>, finding: &Finding) {
+    let mut report = FindingReport::new(
+        &CaseLine::new(target, base.map(|base| base.id), &finding.case),
+        finding,
+    );
+    let mut command = invocation.replay_command.clone();
+    if let Some(path) = base.and_then(|base| base.path.as_ref()) {
+        command.options.extend(["--base".into(), path.to_string_lossy().into_owned()]);
+    }
+    report.replay = command.line(&report, None);
+    print_finding(target, &report, Path::new(""));
+}
+
+pub(super) fn minimize(program: &Program, args: &MinimizeArgs) -> Result<Status> {
+    let invocation = Invocation::new(program, &args.workers, Role::Instead)?;
+    let mut sources = Sources::new(&invocation.targets, &args.source)?;
+    sources.add_argument(&args.case)?;
+    sources.problems.pop().map_or(Ok(()), Err)?;
+    let [source] = &sources.found[..] else {
+        let (name, count) = (args.case.to_string_lossy(), sources.found.len());
+        let advice = match sources.skipped.first() {
+            _ if count > 1 => "; give it one of their lines or files".to_owned(),
+            Some(skipped) => format!("; skipped {skipped}"),
+            None => String::new(),
+        };
+        return Err(usage!("minimize takes one case, and {name} holds {count}{advice}"));
+    };
+    let (target, name) = (source.target, &invocation.targets[source.target.0].name);
+    let mut workers = invocation.workers(1)?;
+    let base = source.other_base(&args.source, &invocation.targets[target.0])?;
+    let perform =
+        &mut |job: Job| workers.perform(Job { task: job.task.rebased(base.as_ref()), ..job });
+    let case = source.load(&args.source, perform)?;
+    let len_before = case.changed_input().len();
+    let Reply::Judged(judged) = perform(Job { target, task: Task::Replay(case) })? else {
+        return Err(mismatched());
+    };
+    let Some(mut finding) = judged.findings.into_iter().next() else {
+        say!("clean: the case does not fail, so there is nothing to minimize");
+        return Ok(Status::Clean);
+    };
+    let mut store = open_store(args.out.as_deref())?;
+    let used_base = base.as_ref().or(invocation.targets[target.0].base.as_ref());
+    store.bases.extend(used_base.map(|base| (name.clone(), base.clone())));
+    // One job gives up after so many crashes, so jobs follow one another while they gain.
+    loop {
+        let size =
+            |finding: &Finding| (finding.case.changed_input().len(), finding.case.changes().len());
+        let job =
+            Job { target, task: Task::Minimize { finding: finding.clone(), effort: Effort::Full } };
+        let Reply::Minimized(smaller) = perform(job)? else { return Err(mismatched()) };
+        let has_gained = size(&smaller) < size(&finding) && smaller.violation.kind != Kind::Hang;
+        finding = smaller;
+        if !has_gained {
+            break;
+        }
+    }
+    let mut report = store.store(name, &finding);
+    report.replay = invocation.replay_command.line(&report, Some(&store.folder));
+    print_finding(name, &report, &store.folder);
+    say!(
+        "\nminimized from {} to {}",
+        counted(len_before, "byte"),
+        finding.case.changed_input().len()
+    );
+    store.failure.map_or(Ok(Status::Findings), Err)
+}

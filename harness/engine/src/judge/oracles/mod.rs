@@ -1,0 +1,117 @@
+//! The oracles for a stream. Each file registers a [`Check`], and its `mod` line is all that it needs here.
+
+mod agree;
+mod failure;
+mod same;
+
+use std::sync::LazyLock;
+
+use crate::base::registry::register;
+use crate::call::{Executor, Hashed, Interest, Probe, Run, Setup};
+use crate::model::case::Expect;
+use crate::model::judged::{Judged, Verdict};
+use crate::model::outcome::{Outcome, OutcomeClass};
+use crate::model::target::DecoderId;
+use agree::Expected;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Depth {
+    /// Each decoder gets a few set-ups, chosen by the stream's hash. The first death ends the case.
+    Search,
+    /// Each decoder gets those set-ups and more.
+    Thorough,
+}
+
+/// One decoder's run of one stream.
+struct Trial<'t, 'a> {
+    executor: &'t mut Executor<'a>,
+    id: DecoderId,
+    stream: Hashed<'t>,
+    run: &'t Run,
+    expected: &'t Expected<'t>,
+    depth: Depth,
+    /// Whether a call for this trial took its worker down.
+    was_fatal: bool,
+}
+
+struct Check {
+    /// The checks go from the lowest up, until one finds a violation.
+    order: u8,
+    /// Gives nothing if it has no objection.
+    judge: fn(&mut Trial) -> Option<Verdict>,
+}
+
+register!(static CHECKS: [Check]);
+
+static ORDERED_CHECKS: LazyLock<Vec<&Check>> = LazyLock::new(|| {
+    let mut checks = Vec::from_iter(CHECKS);
+    checks.sort_by_key(|check| check.order);
+    checks
+});
+
+impl Trial<'_, '_> {
+    fn verdict(&mut self) -> Verdict {
+        let mut verdict = match self.run.outcome {
+            Outcome::Skipped => return Verdict::NotRun,
+            Outcome::Accepted(_) => Verdict::Accepted,
+            Outcome::Rejected(_) | Outcome::Failed(_) => Verdict::Rejected,
+        };
+        for check in ORDERED_CHECKS.iter() {
+            verdict = (check.judge)(self).unwrap_or(verdict);
+            if matches!(verdict, Verdict::Violated(_)) {
+                break;
+            }
+        }
+        verdict
+    }
+}
+
+/// Gives a stream to every decoder and every oracle, and leaves the findings to the caller.
+///
+/// Also lists the decoders that got past what another one rejects, only to fail a checksum. With
+/// that repaired, they may accept the stream.
+pub(super) fn judge_stream(
+    executor: &mut Executor,
+    stream: &[u8],
+    expect: &Expect,
+    depth: Depth,
+) -> (Judged, Vec<DecoderId>) {
+    let target = executor.target;
+    let mut expected = Expected::new(expect);
+    executor.plain_bytes = expected.plain_bytes();
+    let mut judged =
+        Judged { verdicts: vec![Verdict::NotRun; target.decoders.len()], ..Judged::default() };
+    let (stream, mut stopped_by_checksum, mut is_rejected_otherwise) =
+        (Hashed::new(stream), Vec::new(), false);
+    for id in target.decoder_ids() {
+        let probe = Probe { interest: Interest::Checksums, ..Probe::default() };
+        let run = executor.decode_hashed(id, stream, &Setup::PLAIN, &probe);
+        let mut trial = Trial {
+            executor,
+            id,
+            stream,
+            run: &run,
+            expected: &expected,
+            depth,
+            was_fatal: run.was_fatal,
+        };
+        let (verdict, was_fatal) = (trial.verdict(), trial.was_fatal);
+        match (&verdict, run.trace.mismatches.is_empty()) {
+            (Verdict::Rejected, false) => stopped_by_checksum.push(id),
+            (Verdict::Rejected, true) => is_rejected_otherwise = true,
+            _ => {}
+        }
+        judged.has_wrong_checksum |= !run.trace.mismatches.is_empty();
+        judged.class = judged.class.or_else(|| OutcomeClass::of(stream.bytes, &run.outcome));
+        expected.learn(target, id, run.outcome);
+        judged.verdicts[id.0] = verdict;
+        if was_fatal && depth == Depth::Search {
+            break;
+        }
+    }
+    executor.plain_bytes = 0;
+    if !is_rejected_otherwise || target.reference_count == 0 {
+        stopped_by_checksum.clear();
+    }
+    (judged, stopped_by_checksum)
+}

@@ -1,0 +1,189 @@
+//! A case: everything needed to run one test again.
+//!
+//! Case lines store the types here and in `edit`. Their fields never change, and variants are
+//! added only at the end.
+
+mod edit;
+mod injection;
+mod line;
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::samples::Origin;
+use super::target::Claim;
+use crate::base::bytes::Bytes;
+use crate::base::digest::Digest;
+pub(crate) use edit::{Edit, edited};
+pub(crate) use injection::Injection;
+pub(crate) use line::{CaseLine, Input, find_lines};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Case {
+    pub input: Bytes,
+    pub origin: Origin,
+    pub action: Action,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Action {
+    /// Changes the input, a stream, and gives it to every decoder.
+    Decode { changes: Vec<Change>, expect: Expect },
+    /// Gives the input to one decoder, whose points return other values and whose checksums pass.
+    Inject { decoder: String, injections: Vec<Injection> },
+    /// Encodes the input, and gives the stream to every decoder.
+    Encode { encoder: String, baseline_bytes: Option<u64> },
+}
+
+/// What is known about a stream without decoding it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Expect {
+    Nothing,
+    Plain(Bytes),
+    PlainDigest { digest: Digest, len_bytes: Option<u64> },
+    Rejection { violation: String },
+    Dispute { leniency: String },
+}
+
+impl From<Claim> for Expect {
+    fn from(claim: Claim) -> Self {
+        match claim {
+            Claim::Valid { plain } => Self::Plain(plain.into()),
+            Claim::Invalid { violation } => Self::Rejection { violation },
+            Claim::Disputed { leniency } => Self::Dispute { leniency },
+        }
+    }
+}
+
+impl Expect {
+    /// The same expectation, small enough to store.
+    pub(crate) fn compact(&self) -> Self {
+        match self {
+            Self::Plain(plain) => {
+                Self::PlainDigest { digest: Digest::of(plain), len_bytes: Some(plain.len() as u64) }
+            }
+            other => other.clone(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Change {
+    pub cause: Cause,
+    pub edits: Vec<Edit>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Cause {
+    Stomp,
+    Munge {
+        from: u128,
+        to: Injection,
+    },
+    /// Made while encoding, so it comes with no edits.
+    EncoderMunge {
+        from: u128,
+        to: Injection,
+    },
+    Repair {
+        point: String,
+    },
+}
+
+impl Change {
+    pub(crate) fn stomp(edit: Edit) -> Self {
+        Self { cause: Cause::Stomp, edits: vec![edit] }
+    }
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match &self.cause {
+            Cause::Stomp => {
+                let edits: Vec<_> = self.edits.iter().map(Edit::to_string).collect();
+                return f.write_str(&edits.join(", "));
+            }
+            Cause::Munge { from, to } => write!(f, "munge {to} (was {from})")?,
+            Cause::EncoderMunge { from, to } => {
+                write!(f, "in the encoder, munge {to} (was {from})")?
+            }
+            Cause::Repair { point } => write!(f, "repair {point}")?,
+        }
+        self.edits
+            .iter()
+            .map(Edit::offset)
+            .min()
+            .map_or(Ok(()), |offset| write!(f, " at byte {offset}"))
+    }
+}
+
+impl Case {
+    pub(crate) fn of_stream(stream: impl Into<Bytes>, origin: Origin, expect: Expect) -> Self {
+        Self {
+            input: stream.into(),
+            origin,
+            action: Action::Decode { changes: Vec::new(), expect },
+        }
+    }
+
+    pub(crate) fn changes(&self) -> &[Change] {
+        match &self.action {
+            Action::Decode { changes, .. } => changes,
+            _ => &[],
+        }
+    }
+
+    /// The input after its changes.
+    pub(crate) fn changed_input(&self) -> Vec<u8> {
+        Draft::with_changes(&self.input, self.changes().iter().cloned()).stream
+    }
+
+    pub(crate) fn is_injected(&self) -> bool {
+        matches!(self.action, Action::Inject { .. })
+    }
+}
+
+/// A stream being changed, with the record of how.
+#[derive(Clone, Debug)]
+pub(crate) struct Draft {
+    base: Bytes,
+    pub changes: Vec<Change>,
+    pub stream: Vec<u8>,
+}
+
+impl Draft {
+    pub(crate) fn new(base: &Bytes) -> Self {
+        Self { base: base.clone(), changes: Vec::new(), stream: base.to_vec() }
+    }
+
+    pub(crate) fn with_changes(base: &Bytes, changes: impl IntoIterator<Item = Change>) -> Self {
+        let mut draft = Self::new(base);
+        changes.into_iter().for_each(|change| draft.apply(change));
+        draft
+    }
+
+    pub(crate) fn input(&self) -> &Bytes {
+        &self.base
+    }
+
+    pub(crate) fn apply(&mut self, change: Change) {
+        change.edits.iter().for_each(|edit| edit.apply(&mut self.stream));
+        self.changes.push(change);
+    }
+
+    /// Makes the last change part of an earlier one, if only flips lie between, whose order is free.
+    pub(crate) fn fold_last_into(&mut self, index: usize) -> bool {
+        let mut edits = self.changes[index..].iter().flat_map(|change| &change.edits);
+        let is_free = edits.all(|edit| matches!(edit, Edit::Flip { .. }));
+        if let Some(last) = self.changes.pop_if(|_| is_free) {
+            self.changes[index].edits.extend(last.edits);
+        }
+        is_free
+    }
+
+    pub(crate) fn to_case(&self, origin: &Origin, expect: &Expect) -> Case {
+        let action = Action::Decode { changes: self.changes.clone(), expect: expect.compact() };
+        Case { input: self.base.clone(), origin: origin.clone(), action }
+    }
+}

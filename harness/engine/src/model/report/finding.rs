@@ -1,0 +1,195 @@
+//! A finding as reports show it.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::text::command_line;
+use crate::model::case::{Action, Case, CaseLine, Cause, Edit, Input};
+use crate::model::finding::{Finding, Rank};
+use crate::model::violation::{Kind, Oracle};
+
+pub(crate) const INPUTS_FOLDER: &str = "inputs";
+const HEX_ROW_BYTES: usize = 16;
+const MAX_HEX_ROWS: usize = 32;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct FindingReport {
+    pub kind: Kind,
+    pub oracle: Oracle,
+    pub signature: String,
+    pub message: String,
+    pub count: u64,
+    pub case: String,
+    /// The case line names its input, or a base from `--base`, by hash, and does not carry it.
+    pub needs_base: bool,
+    /// The whole command.
+    pub replay: String,
+    #[serde(flatten)]
+    pub saved: SavedFiles,
+    /// No real file is known to do this.
+    pub injected_only: bool,
+    pub origin: String,
+    pub steps: Vec<StepReport>,
+    /// Statements that turn `stream`, holding the base, into the failing stream.
+    pub rust: Vec<String>,
+    /// The length of the failing stream, if there is one.
+    pub stream_bytes: Option<usize>,
+    /// The failing stream around its changed bytes.
+    pub hex: Vec<HexRow>,
+    /// The allowance's reason.
+    pub reason: Option<String>,
+    pub rank: Rank,
+}
+
+/// Relative to the report's folder.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct SavedFiles {
+    /// The failing stream, bare.
+    pub input: Option<String>,
+    /// For a fault of an encoder: the plain data.
+    pub plain_input: Option<String>,
+    /// The case's input, before the steps.
+    pub base: Option<String>,
+    /// The base or dictionary that the target's encoders and decoders had.
+    #[serde(default)]
+    pub shared_base: Option<String>,
+    pub case_file: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct StepReport {
+    pub text: String,
+    pub repair: bool,
+    /// The bytes that it changed, as offsets into the failing stream. A deletion's range is empty.
+    pub ranges: Vec<Range<usize>>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct HexRow {
+    pub offset: usize,
+    /// Up to 16 bytes, two digits each.
+    pub bytes: String,
+}
+
+/// The words that go around a case line to replay it where it ran.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct ReplayCommand {
+    /// Such as `cargo test --test stomp --`.
+    pub program: Vec<String>,
+    pub options: Vec<String>,
+}
+
+impl ReplayCommand {
+    /// `folder` holds the report.
+    pub(crate) fn line(&self, finding: &FindingReport, folder: Option<&Path>) -> String {
+        let inputs = folder
+            .filter(|_| finding.needs_base)
+            .map(|folder| folder.join(INPUTS_FOLDER).to_string_lossy().into_owned());
+        let inputs = inputs.into_iter().flat_map(|inputs| ["--search".to_owned(), inputs]);
+        let words = self.program.iter().cloned().chain(["replay".to_owned(), finding.case.clone()]);
+        command_line(words.chain(self.options.iter().cloned()).chain(inputs))
+    }
+}
+
+impl SavedFiles {
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        [&self.input, &self.plain_input, &self.base, &self.shared_base, &self.case_file]
+            .into_iter()
+            .flatten()
+            .map(String::as_str)
+    }
+}
+
+impl FindingReport {
+    /// As for one occurrence with nothing saved.
+    pub(crate) fn new(line: &CaseLine, finding: &Finding) -> Self {
+        let Finding { violation, case, .. } = finding;
+        let (steps, rust) = steps(case);
+        let stream = finding.failing_stream();
+        Self {
+            kind: violation.kind,
+            oracle: violation.oracle,
+            signature: violation.signature(),
+            message: violation.message.clone(),
+            count: 1,
+            case: line.to_string(),
+            needs_base: matches!(line.input, Input::Named { .. }),
+            replay: String::new(),
+            saved: SavedFiles::default(),
+            injected_only: case.is_injected(),
+            origin: case.origin.to_string(),
+            stream_bytes: stream.as_ref().map(Vec::len),
+            hex: stream.map(|stream| hex_rows(&stream, &steps)).unwrap_or_default(),
+            steps,
+            rust,
+            reason: None,
+            rank: Rank::new(finding, None, 0),
+        }
+    }
+}
+
+fn steps(case: &Case) -> (Vec<StepReport>, Vec<String>) {
+    let plain_step = |text: String| StepReport { text, repair: false, ranges: Vec::new() };
+    let (mut steps, mut rust): (Vec<StepReport>, _) = match &case.action {
+        Action::Inject { decoder, injections } => (
+            injections
+                .iter()
+                .map(|injection| plain_step(format!("inject {injection} into `{decoder}`")))
+                .collect(),
+            Vec::new(),
+        ),
+        Action::Encode { encoder, .. } => {
+            (vec![plain_step(format!("encode with `{encoder}`"))], Vec::new())
+        }
+        Action::Decode { .. } => Default::default(),
+    };
+    let mut stream = case.input.to_vec();
+    for change in case.changes() {
+        let mut step = StepReport {
+            repair: matches!(change.cause, Cause::Repair { .. }),
+            ..plain_step(change.to_string())
+        };
+        for edit in &Edit::joined(&change.edits, &stream) {
+            rust.extend(edit.to_rust(stream.len()));
+            let (old, new_len) = edit.footprint(stream.len());
+            let moved = |offset: usize| {
+                if offset >= old.end && offset > old.start {
+                    offset - old.len() + new_len
+                } else {
+                    offset.min(old.start + new_len)
+                }
+            };
+            for range in steps.iter_mut().chain([&mut step]).flat_map(|step| &mut step.ranges) {
+                *range = moved(range.start)..moved(range.end);
+            }
+            step.ranges.push(old.start..old.start + new_len);
+            edit.apply(&mut stream);
+        }
+        steps.push(step);
+    }
+    (steps, rust)
+}
+
+/// A short stream whole; of a long one, the start and the rows around each change.
+fn hex_rows(stream: &[u8], steps: &[StepReport]) -> Vec<HexRow> {
+    let row_count = stream.len().div_ceil(HEX_ROW_BYTES);
+    let starts =
+        steps.iter().flat_map(|step| &step.ranges).map(|range| range.start / HEX_ROW_BYTES);
+    let around = starts.flat_map(|row| row.saturating_sub(1)..row + 2);
+    let first = 0..if row_count <= MAX_HEX_ROWS / 4 { row_count } else { 2 };
+    let mut rows = BTreeSet::new();
+    for row in around.chain(first).filter(|row| *row < row_count) {
+        if rows.len() < MAX_HEX_ROWS {
+            rows.insert(row * HEX_ROW_BYTES);
+        }
+    }
+    rows.into_iter()
+        .map(|offset| HexRow {
+            offset,
+            bytes: hex::encode(&stream[offset..stream.len().min(offset + HEX_ROW_BYTES)]),
+        })
+        .collect()
+}

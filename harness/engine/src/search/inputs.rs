@@ -1,0 +1,139 @@
+//! Choosing, from the built-in samples or the user's files, the few that get munged and stomped.
+
+use std::path::PathBuf;
+
+use crate::base::error::{Error, Result, usage};
+use crate::base::files;
+use crate::model::samples::{Origin, Sample, Texture};
+use crate::model::target::Target;
+
+/// Cases on a stream up to this size are cheap.
+const SMALL_BYTES: u64 = 4096;
+const MAX_SMALL_FILES: usize = 48;
+const MAX_LARGE_FILES: usize = 16;
+/// Bounds the total of the large files chosen, though the smallest stream is always taken.
+const LARGE_TOTAL_BYTES: u64 = 1 << 20;
+
+/// The user's files, smallest first. With none, a run uses the built-in samples.
+#[derive(Debug, Default)]
+pub(crate) struct Inputs {
+    pub plain: Vec<Sample>,
+    pub streams: Vec<Sample>,
+}
+
+impl Inputs {
+    pub(crate) fn list(plain: &[PathBuf], streams: &[PathBuf]) -> Result<Self> {
+        let list = |roots| {
+            let mut samples: Vec<Sample> =
+                files::list_inputs(roots)?.into_iter().map(Sample::from).collect();
+            samples.sort_by_key(Sample::len_bytes);
+            Ok::<_, Error>(samples)
+        };
+        let inputs = Self { plain: list(plain)?, streams: list(streams)? };
+        // Otherwise a job whose corpus failed to arrive would pass.
+        match plain.iter().chain(streams).next() {
+            Some(folder) if !inputs.are_given() => Err(usage!(
+                "{} holds no visible files; add some, or leave it out to use the built-in samples",
+                folder.display()
+            )),
+            _ => Ok(inputs),
+        }
+    }
+
+    pub(crate) fn are_given(&self) -> bool {
+        !self.plain.is_empty() || !self.streams.is_empty()
+    }
+
+    /// What is cheap to encode and to munge, so that the search starts at once.
+    pub(crate) fn small_origins(&self, target: &Target) -> Vec<Origin> {
+        use Texture::*;
+        let plain = if self.are_given() {
+            let starts = spread(&self.plain, MAX_SMALL_FILES).zip([400, 1500].into_iter().cycle());
+            starts
+                .map(|(file, len)| {
+                    if file.len_bytes() <= SMALL_BYTES { file.clone() } else { start_of(file, len) }
+                })
+                .collect()
+        } else {
+            [
+                (Mixed, 250),
+                (Text, 700),
+                (Text, 40),
+                (Run, 300),
+                (Noise, 40),
+                (Records, 400),
+                (Mixed, 1500),
+                (Text, 1),
+                (Text, 0),
+            ]
+            .map(|(texture, len)| texture.sample(len))
+            .to_vec()
+        };
+        let (small, large) = split_by_size(&self.streams);
+        let streams = spread(
+            if small.is_empty() { &large[..large.len().min(1)] } else { small },
+            MAX_SMALL_FILES,
+        );
+        let encoded = plain.iter().flat_map(|sample| {
+            let encoders = target.encoders.iter();
+            encoders.map(|encoder| Origin::Encoded {
+                sample: sample.clone(),
+                encoder: encoder.name.clone(),
+            })
+        });
+        streams.cloned().map(Origin::Sample).chain(encoded).collect()
+    }
+
+    /// What spans several blocks or windows. The encoders take turns.
+    pub(crate) fn large_origins(&self, target: &Target) -> Vec<Origin> {
+        let plain = if self.are_given() {
+            let starts = split_by_size(&self.plain)
+                .1
+                .iter()
+                .map(|file| start_of(file, LARGE_TOTAL_BYTES / 4));
+            affordable(&starts.collect::<Vec<_>>())
+        } else {
+            let past_boundaries =
+                target.boundaries.iter().map(|&len| (len as u64).saturating_add(100));
+            let mut lengths: Vec<u64> = past_boundaries.chain([6000, 70_000]).collect();
+            lengths.sort_unstable();
+            affordable(
+                &lengths.into_iter().map(|len| Texture::Mixed.sample(len)).collect::<Vec<_>>(),
+            )
+        };
+        let encoded = plain.into_iter().zip(target.encoders.iter().cycle());
+        let encoded = encoded
+            .map(|(sample, encoder)| Origin::Encoded { sample, encoder: encoder.name.clone() });
+        affordable(split_by_size(&self.streams).1)
+            .into_iter()
+            .map(Origin::Sample)
+            .chain(encoded)
+            .collect()
+    }
+}
+
+fn split_by_size(files: &[Sample]) -> (&[Sample], &[Sample]) {
+    files.split_at(files.partition_point(|file| file.len_bytes() <= SMALL_BYTES))
+}
+
+fn spread(files: &[Sample], max_count: usize) -> impl Iterator<Item = &Sample> {
+    files.iter().step_by(files.len().div_ceil(max_count).max(1))
+}
+
+fn affordable(files: &[Sample]) -> Vec<Sample> {
+    let mut total_bytes = 0;
+    let fits = |file: &&Sample| {
+        total_bytes = file.len_bytes().saturating_add(total_bytes);
+        total_bytes <= LARGE_TOTAL_BYTES
+    };
+    spread(files, MAX_LARGE_FILES).take_while(fits).cloned().collect()
+}
+
+fn start_of(file: &Sample, len_bytes: u64) -> Sample {
+    match file {
+        Sample::File { path, .. } if len_bytes < file.len_bytes() => {
+            Sample::FileStart { path: path.clone(), len_bytes }
+        }
+        _ => file.clone(),
+    }
+}

@@ -1,0 +1,26 @@
+//! Choosing cases: the corpus, the edits and the plans. Nothing here knows of processes.
+
+mod builder;
+mod corpus;
+mod dictionary;
+mod edits;
+mod feature;
+pub(crate) mod fuzz_input;
+mod inputs;
+mod parent;
+mod plans;
+mod stats;
+mod tester;
+pub(crate) mod values;
+pub(crate) mod vectors;
+
+pub use edits::stomped;
+
+pub(crate) use builder::CorpusBuilder;
+pub(crate) use dictionary::Dictionary;
+pub(crate) use inputs::Inputs;
+pub(crate) use parent::Calibrated;
+pub(crate) use plans::{
+    MUNGE, Plan, PlanInput, PlanPart, QuickCases, ROUNDTRIP, Sequence, TimeShare, Unit,
+};
+pub(crate) use stats::Stats;

@@ -1,0 +1,66 @@
+//! The counts that a unit of work hands back.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+
+use crate::call::PointKey;
+use crate::model::judged::{Judged, Verdict};
+use crate::model::outcome::OutcomeClass;
+use crate::model::report::PointCounts;
+use crate::model::sizes::SizeRow;
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Stats {
+    pub cases: u64,
+    pub points: BTreeMap<PointKey, PointCounts>,
+    /// Uses, by name.
+    pub leniencies: BTreeMap<String, u64>,
+    /// Occurrences, by signature.
+    pub findings: BTreeMap<String, u64>,
+    pub sizes: Vec<SizeRow>,
+    /// Only a unit's own; they are not added up.
+    pub outcomes: FxHashSet<OutcomeClass>,
+    /// Inputs that an encoder refused.
+    pub refusals: u64,
+    /// Units that gave up their remaining cases after repeated crashes or hangs.
+    pub given_up_units: u64,
+}
+
+impl Stats {
+    pub(crate) fn point(&mut self, key: &PointKey) -> &mut PointCounts {
+        if !self.points.contains_key(key) {
+            self.points.insert(key.clone(), PointCounts::default());
+        }
+        self.points.get_mut(key).unwrap_or_else(|| unreachable!("it was just inserted"))
+    }
+
+    pub(crate) fn count(&mut self, judged: &Judged) {
+        self.outcomes.extend(judged.class);
+        for verdict in &judged.verdicts {
+            if let Verdict::Excused { leniency } = verdict {
+                *self.leniencies.entry(leniency.clone()).or_default() += 1;
+            }
+        }
+        for finding in &judged.findings {
+            *self.findings.entry(finding.violation.signature()).or_default() += 1;
+        }
+    }
+
+    pub(crate) fn add(&mut self, other: Self) {
+        self.cases += other.cases;
+        self.refusals += other.refusals;
+        self.given_up_units += other.given_up_units;
+        self.sizes.extend(other.sizes);
+        other
+            .points
+            .into_iter()
+            .for_each(|(key, counts)| self.points.entry(key).or_default().add(&counts));
+        for (sums, spec) in
+            [(&mut self.leniencies, other.leniencies), (&mut self.findings, other.findings)]
+        {
+            spec.into_iter().for_each(|(name, count)| *sums.entry(name).or_default() += count);
+        }
+    }
+}

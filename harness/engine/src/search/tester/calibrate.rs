@@ -1,0 +1,160 @@
+//! Tracing a stream with every decoder, to learn which points it reaches.
+
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+
+use super::Tester;
+use crate::base::bytes::Bytes;
+use crate::base::error::Result;
+use crate::call::{Keep, PointKey, Probe, Run, Setup, Trace, Usage};
+use crate::judge::Depth;
+use crate::model::case::{Action, Case, Draft, Expect, Injection};
+use crate::model::outcome::Outcome;
+use crate::model::samples::Origin;
+use crate::model::target::DecoderId;
+use crate::search::feature::novel_hits;
+use crate::search::parent::{Calibrated, Coder, Parent};
+
+/// In a longer stream, a visit costs too much.
+const MAX_FEATURED_BYTES: usize = 4096;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Calibration {
+    pub origins: Vec<Origin>,
+    /// A generated stream is passed over if it and its output come to more.
+    pub max_generated_bytes: usize,
+}
+
+impl Parent {
+    pub(super) fn trace(&self, tester: &mut Tester, coder: Coder, keep: Keep) -> Run {
+        self.trace_with(tester, coder, &self.injections, keep)
+    }
+
+    pub(super) fn trace_with(
+        &self,
+        tester: &mut Tester,
+        coder: Coder,
+        injections: &[Injection],
+        keep: Keep,
+    ) -> Run {
+        let probe = Probe { injections, keep, ..Probe::waiving() };
+        match coder {
+            Coder::Decoder(id) => tester.judge.prober(id).run(&self.stream, &probe),
+            Coder::Encoder(id) => tester.judge.executor.encode(
+                id,
+                self.plain.as_deref().unwrap_or_default(),
+                &Setup::PLAIN,
+                &probe,
+            ),
+        }
+    }
+
+    pub(super) fn calibrate(
+        self,
+        tester: &mut Tester,
+        coders: impl Iterator<Item = Coder>,
+    ) -> Calibrated {
+        let (mut is_valid, mut cost, mut reach) = (false, 0, Vec::new());
+        let (mut novel, mut seen, mut paths) = (Vec::new(), FxHashSet::default(), Vec::new());
+        let keep = if self.stream.len() <= MAX_FEATURED_BYTES { Keep::Some } else { Keep::None };
+        for coder in coders {
+            let run = self.trace(tester, coder, keep);
+            // Decoders that share their code often take the same path.
+            let path = run.trace.hits.last().map(|hit| hit.path_hash);
+            if !paths.contains(&path) {
+                paths.push(path);
+                let found = novel_hits(&run.trace.hits).into_iter();
+                novel.extend(found.filter(|new| new.is_new_to(&mut seen)).map(|new| (coder, new)));
+            }
+            let output_bytes = match &run.outcome {
+                Outcome::Accepted(decoded) => decoded.bytes.len(),
+                _ => 0,
+            };
+            if coder == Coder::Decoder(DecoderId(0)) {
+                is_valid = matches!(run.outcome, Outcome::Accepted(_))
+                    && run.trace.mismatches.is_empty()
+                    && self.injections.is_empty();
+            }
+            cost = cost.max((self.stream.len() + output_bytes / 4) as u64 + run.trace.hit_count);
+            reach.push((coder, own_points(tester, &run.trace)));
+            if matches!((&run.outcome, coder), (Outcome::Failed(_), Coder::Decoder(_)))
+                && self.injections.is_empty()
+            {
+                tester.test(&Draft::new(&self.stream), &self.origin, &Expect::Nothing);
+                break;
+            }
+        }
+        Calibrated { parent: self, is_valid, cost, reach, novel_hits: novel }
+    }
+}
+
+fn own_points(tester: &Tester, trace: &Trace) -> Vec<(PointKey, Usage)> {
+    let own = trace.points.iter().filter(|(point, _)| point.belongs_to(tester.judge.target()));
+    own.map(|(point, usage)| (point.key.clone(), *usage)).collect()
+}
+
+/// Every decoder that can have points.
+pub(super) fn decoder_coders<'a>(tester: &Tester<'a>) -> impl Iterator<Item = Coder> + use<'a> {
+    tester.judge.target().own_decoder_ids().map(Coder::Decoder)
+}
+
+impl Calibration {
+    pub(crate) fn perform(self, tester: &mut Tester) -> Result<()> {
+        let mut calibrated = Vec::new();
+        for origin in self.origins {
+            if tester.judge.executor.should_stop() {
+                break;
+            }
+            let stream = match &origin {
+                Origin::Encoded { .. } => {
+                    calibrated.extend(calibrate_encoded(tester, origin)?);
+                    continue;
+                }
+                Origin::Generated(seed) => tester
+                    .judge
+                    .executor
+                    .generate(*seed)?
+                    .filter(|(made, _)| {
+                        made.stream.len() + made.plain().map_or(0, <[u8]>::len)
+                            <= self.max_generated_bytes
+                    })
+                    .map(|(made, _)| made.stream.into()),
+                _ => tester.judge.build(&origin)?,
+            };
+            calibrated.extend(stream.map(|stream| {
+                Parent::of_stream(origin, stream).calibrate(tester, decoder_coders(tester))
+            }));
+        }
+        tester.calibrated.extend(calibrated);
+        Ok(())
+    }
+}
+
+fn calibrate_encoded(tester: &mut Tester, origin: Origin) -> Result<Option<Calibrated>> {
+    let Origin::Encoded { sample, encoder } = &origin else { return Ok(None) };
+    let id = tester.judge.target().encoder_named(encoder)?;
+    tester.judge.executor.lift_limits();
+    let plain: Bytes = sample.load()?.into();
+    let run = tester.judge.executor.encode(id, &plain, &Setup::PLAIN, &Probe::waiving());
+    let stream = match run.outcome {
+        Outcome::Accepted(stream) => stream.bytes,
+        Outcome::Failed(_) => {
+            let action = Action::Encode { encoder: encoder.clone(), baseline_bytes: None };
+            let judged = tester.judge.examine_case(
+                &Case { input: plain, origin: Origin::Sample(sample.clone()), action },
+                Depth::Search,
+            )?;
+            tester.record(&judged);
+            return Ok(None);
+        }
+        Outcome::Rejected(_) | Outcome::Skipped => return Ok(None),
+    };
+    let points = own_points(tester, &run.trace);
+    let parent = Parent {
+        plain: (!points.is_empty()).then_some(plain),
+        ..Parent::of_stream(origin, stream.into())
+    };
+    let mut calibrated = parent.calibrate(tester, decoder_coders(tester));
+    calibrated.reach.push((Coder::Encoder(id), points));
+    Ok(Some(calibrated))
+}

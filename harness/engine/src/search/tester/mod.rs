@@ -1,0 +1,176 @@
+//! The one door from a plan to the oracles: it submits a case, and gets back what they made of it.
+//!
+//! Behind the door, cases are counted against the unit's quota, and findings are passed on.
+
+mod calibrate;
+mod munger;
+
+use serde::{Deserialize, Serialize};
+
+use super::parent::{Calibrated, Parent};
+use super::stats::Stats;
+use crate::base::bytes::Bytes;
+use crate::base::error::Result;
+use crate::base::seed::Seed;
+use crate::judge::{Depth, Judge};
+use crate::model::case::{Action, Case, Draft, Expect};
+use crate::model::finding::{Finding, Rank};
+use crate::model::finding_set::{FindingSet, Offer};
+use crate::model::judged::Judged;
+use crate::model::samples::{Origin, Sample};
+use crate::model::sizes::SizeRow;
+use crate::model::target::{DecoderId, EncoderId, Generated};
+pub(crate) use calibrate::Calibration;
+pub(crate) use munger::{LimitSearch, Munged, Munger, NewPoints};
+
+pub(crate) struct Tester<'a> {
+    judge: Judge<'a>,
+    stats: Stats,
+    quota: u64,
+    /// Streams that may join the corpus.
+    calibrated: Vec<Calibrated>,
+    on_found: &'a mut dyn FnMut(Finding),
+    announced: FindingSet,
+    /// The last stream that was changed and repaired, and the decoder that checks it.
+    checksum_decoder: Option<(Bytes, DecoderId)>,
+}
+
+/// A case, as a plan holds it.
+pub(crate) enum Candidate<'c> {
+    Stream { draft: &'c Draft, origin: &'c Origin, expect: &'c Expect },
+    RoundTrip { sample: &'c Sample, encoder: EncoderId, size: SizeCheck },
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) enum SizeCheck {
+    None,
+    /// The size is reported, and compared with the snapshot's if that has one.
+    Snapshot {
+        baseline_bytes: Option<u64>,
+    },
+}
+
+impl<'c> Candidate<'c> {
+    /// A stream of which nothing is known.
+    pub(crate) fn changed(draft: &'c Draft, origin: &'c Origin) -> Self {
+        Self::Stream { draft, origin, expect: &Expect::Nothing }
+    }
+}
+
+/// What a plan sees.
+impl Tester<'_> {
+    pub(crate) fn has_quota(&self) -> bool {
+        self.stats.cases < self.quota && !self.judge.executor.should_stop()
+    }
+
+    /// Gives nothing once the quota is spent.
+    pub(crate) fn submit(&mut self, candidate: Candidate) -> Option<Judged> {
+        if !self.has_quota() {
+            return None;
+        }
+        match candidate {
+            Candidate::Stream { draft, origin, expect } => {
+                self.stats.cases += 1;
+                Some(self.test(draft, origin, expect))
+            }
+            Candidate::RoundTrip { sample, encoder, size } => {
+                self.round_trip(sample, encoder, size)
+            }
+        }
+    }
+
+    /// Gives nothing, and ends the unit with an error, if the sample cannot be read.
+    pub(crate) fn load(&mut self, sample: &Sample) -> Option<Bytes> {
+        self.judge.executor.lift_limits();
+        self.or_give_up(sample.load()).map(Bytes::from)
+    }
+
+    pub(crate) fn generate(&mut self, seed: Seed) -> Option<Generated> {
+        let generated = self.judge.executor.generate(seed);
+        self.or_give_up(generated)?.map(|(generated, _)| generated)
+    }
+
+    /// Repairs the draft's checksums. Returns whether that changed it.
+    pub(crate) fn repair(&mut self, draft: &mut Draft) -> bool {
+        let (decoder, change_count) = (self.checksum_decoder(draft.input()), draft.changes.len());
+        self.judge.prober(decoder).repair(draft, None, None);
+        draft.changes.len() > change_count
+    }
+
+    /// Tests the streams on which a decoder failed while this one was being probed.
+    pub(crate) fn test_probe_failures(&mut self, parent: &Parent) {
+        for failure in std::mem::take(&mut self.judge.notes.failures) {
+            let draft = failure.into_draft(&mut self.judge.prober(DecoderId(0)), &parent.stream);
+            self.test(&draft, &parent.origin, &Expect::Nothing);
+        }
+    }
+}
+
+impl<'a> Tester<'a> {
+    pub(crate) fn new(judge: Judge<'a>, quota: u64, on_found: &'a mut dyn FnMut(Finding)) -> Self {
+        let (stats, calibrated, announced) = Default::default();
+        Self { judge, stats, quota, calibrated, on_found, announced, checksum_decoder: None }
+    }
+
+    pub(crate) fn finish(mut self) -> Result<(Stats, Vec<Calibrated>)> {
+        self.stats.given_up_units = u64::from(self.judge.executor.has_given_up());
+        self.judge.finish((self.stats, self.calibrated))
+    }
+
+    fn or_give_up<T>(&mut self, result: Result<T>) -> Option<T> {
+        result.map_err(|error| self.judge.executor.fatal.get_or_insert(error)).ok()
+    }
+
+    fn checksum_decoder(&mut self, stream: &Bytes) -> DecoderId {
+        self.checksum_decoder.take_if(|(known, _)| !Bytes::ptr_eq(known, stream));
+        self.checksum_decoder
+            .get_or_insert_with(|| (stream.clone(), self.judge.checksum_decoder(stream)))
+            .1
+    }
+
+    /// Counts what a case showed, and passes on each finding that is new to this unit.
+    fn record(&mut self, judged: &Judged) {
+        self.stats.count(judged);
+        for finding in &judged.findings {
+            if self.announced.offer(Rank::new(finding, None, 0), finding) != Offer::Outranked {
+                (self.on_found)(finding.clone());
+            }
+        }
+    }
+
+    /// Outside the quota.
+    fn test(&mut self, draft: &Draft, origin: &Origin, expect: &Expect) -> Judged {
+        let judged = self.judge.examine(draft, origin, expect, Depth::Search);
+        self.record(&judged);
+        judged
+    }
+
+    fn round_trip(&mut self, sample: &Sample, id: EncoderId, size: SizeCheck) -> Option<Judged> {
+        let encoder = &self.judge.target().encoders[id.0].name;
+        let baseline_bytes = match size {
+            SizeCheck::None => None,
+            SizeCheck::Snapshot { baseline_bytes } => baseline_bytes,
+        };
+        let action = Action::Encode { encoder: encoder.clone(), baseline_bytes };
+        let case =
+            Case { input: self.load(sample)?, origin: Origin::Sample(sample.clone()), action };
+        let (judged, stream) =
+            self.judge.examine_round_trip(id, &case, baseline_bytes, Depth::Search);
+        match (stream, size) {
+            (Some(stream), SizeCheck::Snapshot { .. }) => {
+                let row = SizeRow::new(encoder, sample, stream.len());
+                self.stats.sizes.push(SizeRow { baseline_bytes, ..row });
+            }
+            (None, _) if !judged.has_failed() => {
+                self.stats.refusals += 1;
+                // A refusal tested nothing, but it still uses up its share.
+                self.quota -= 1;
+                return Some(judged);
+            }
+            _ => {}
+        }
+        self.stats.cases += 1;
+        self.record(&judged);
+        Some(judged)
+    }
+}
