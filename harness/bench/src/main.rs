@@ -5,6 +5,7 @@ mod journal;
 mod lz;
 mod mutants;
 mod process;
+mod race;
 mod report;
 mod speed;
 mod stage;

@@ -39,8 +39,19 @@ pub(crate) fn quietly(command: &mut Command) -> Result<Timed> {
 
 /// The programs that `work` starts inherit a single core.
 pub(crate) fn on_one_core<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    on_core(sched_getcpu(), work)
+}
+
+/// The cores that this thread may use, the current one first.
+pub(crate) fn cores() -> Result<Vec<usize>> {
+    let (allowed, current) = (sched_getaffinity(None)?, sched_getcpu());
+    let cores = (current..CpuSet::MAX_CPU).chain(0..current);
+    Ok(cores.filter(|&core| allowed.is_set(core)).collect())
+}
+
+pub(crate) fn on_core<T>(core: usize, work: impl FnOnce() -> Result<T>) -> Result<T> {
     let (all, mut one) = (sched_getaffinity(None)?, CpuSet::new());
-    one.set(sched_getcpu());
+    one.set(core);
     sched_setaffinity(None, &one)?;
     let result = work();
     sched_setaffinity(None, &all)?;

@@ -20,6 +20,8 @@ struct TargetReport {
 #[derive(Deserialize)]
 pub(crate) struct Finding {
     pub signature: String,
+    /// The failing stream.
+    pub input: Option<PathBuf>,
     pub case_file: Option<PathBuf>,
     injected_only: bool,
 }

@@ -25,6 +25,11 @@ pub(crate) fn scratch() -> PathBuf {
     root().join("target/bench")
 }
 
+/// This machine's target tuple.
+pub(crate) fn host() -> Result<String> {
+    Ok(process::output(Command::new("rustc").args(["--print", "host-tuple"]))?.trim().to_owned())
+}
+
 pub(crate) struct Stage {
     name: &'static str,
     members: Vec<String>,
@@ -36,8 +41,11 @@ pub(crate) struct Stage {
 impl Stage {
     /// A stage with the codec in it.
     pub(crate) fn new(name: &'static str) -> Result<Self> {
+        Self::empty(name).copy("codec", "codec")
+    }
+
+    pub(crate) fn empty(name: &'static str) -> Self {
         Self { name, members: Vec::new(), files: BTreeMap::new(), settings: Vec::new() }
-            .copy("codec", "codec")
     }
 
     /// Adds a package of harness/bench/outside.
@@ -94,7 +102,7 @@ impl Stage {
     /// Builds a package with optimizations, and returns its program.
     pub(crate) fn build(&self, package: &str) -> Result<PathBuf> {
         process::run(&mut self.cargo("build", package)?)?;
-        self.keep(&scratch().join("build/release").join(package))
+        self.keep(&scratch().join("build/release").join(package), package)
     }
 
     /// Writes the stage. Only `package` is selected, so no other member turns a feature on.
@@ -108,10 +116,10 @@ impl Stage {
     }
 
     /// Copies a program out of the shared build folder, where the next stage would overwrite it.
-    fn keep(&self, program: &Path) -> Result<PathBuf> {
+    pub(crate) fn keep(&self, program: &Path, name: &str) -> Result<PathBuf> {
         let folder = self.folder().join("bin");
         fs::create_dir_all(&folder)?;
-        let kept = folder.join(program.file_name().context("a program has a name")?);
+        let kept = folder.join(name);
         let partial = kept.with_extension("partial");
         fs::copy(program, &partial).with_context(|| format!("cannot copy {program:?}"))?;
         fs::rename(partial, &kept)?;

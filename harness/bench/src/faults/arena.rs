@@ -103,15 +103,11 @@ impl Arena {
 /// With cargo-fuzz's defaults: optimized, with AddressSanitizer and debug assertions.
 fn build_fuzzer(stage: &Stage) -> Result<PathBuf> {
     stage.write()?;
-    let (build, host) = (stage::scratch().join("fuzz-build"), host()?);
+    let (build, host) = (stage::scratch().join("fuzz-build"), stage::host()?);
     let mut command = Command::new("cargo");
     command.current_dir(stage.folder().join("codec"));
     command.args(["+nightly", "fuzz", "build", "--fuzz-dir", "../fuzz", "--target", &host]);
     process::run(command.arg("--target-dir").arg(&build))
         .context("these rivals need a nightly toolchain and `cargo install cargo-fuzz`")?;
     Ok(build.join(host).join("release/fuzz"))
-}
-
-fn host() -> Result<String> {
-    Ok(process::output(Command::new("rustc").args(["--print", "host-tuple"]))?.trim().to_owned())
 }

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::catalog::Fault;
 use super::contender::Contender;
-use super::trial::{Outcome, Trial};
 use crate::journal::Journal;
+use crate::race::{Record, Trial};
 
 /// All that a trial's result depends on, but for its limit.
 #[derive(PartialEq, Eq, Serialize, Deserialize)]
@@ -22,15 +22,7 @@ pub(super) struct Key {
     pub number: u32,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Record {
-    #[serde(flatten)]
-    key: Key,
-    #[serde(flatten)]
-    trial: Trial,
-}
-
-pub(super) struct Results(Journal<Record>);
+pub(super) struct Results(Journal<Record<Key>>);
 
 impl Results {
     pub(super) fn open(path: &Path) -> Result<Self> {
@@ -43,9 +35,7 @@ impl Results {
 
     /// Whether running this trial to `limit` would tell nothing new.
     pub(super) fn settles(&self, key: &Key, limit: Duration) -> bool {
-        self.latest(key).is_some_and(|trial| {
-            trial.outcome != Outcome::OutOfTime || trial.limit_seconds >= limit.as_secs_f64()
-        })
+        self.latest(key).is_some_and(|trial| trial.settles(limit))
     }
 
     /// Of the first `count` trials, those that the contender's latest build has run.

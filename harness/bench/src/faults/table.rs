@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::catalog::Fault;
 use super::contender::Contender;
 use super::results::Results;
-use super::trial::{Outcome, Trial};
+use crate::race::{Outcome, Trial, geometric_mean};
 
 /// A contender's trials, fault by fault.
 struct Column<'a> {
@@ -108,11 +108,6 @@ impl Column<'_> {
 fn mean_seconds(trials: &[&Trial], clock: Clock, cap_seconds: f64) -> f64 {
     let seconds = |trial: &Trial| if trial.is_find() { clock(trial) } else { trial.limit_seconds };
     geometric_mean(trials.iter().map(|trial| seconds(trial).min(cap_seconds)))
-}
-
-fn geometric_mean(values: impl Iterator<Item = f64>) -> f64 {
-    let logarithms: Vec<f64> = values.map(f64::ln).collect();
-    (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp()
 }
 
 #[cfg(test)]

@@ -1,18 +1,18 @@
 //! One contender against one fault. A find counts only if its file passes with the fault off.
 
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
-use std::{fmt, fs};
 
 use anyhow::{Context, Result, bail, ensure};
-use serde::{Deserialize, Serialize};
 
 use super::arena::Arena;
 use super::catalog::Fault;
 use super::contender::Contender;
 use super::prove;
 use crate::process::{self, Timed};
+use crate::race::{Outcome, Trial};
 use crate::report::Report;
 use crate::{stage, switches};
 
@@ -21,41 +21,6 @@ const CASE_TIME: Duration = Duration::from_secs(1);
 /// libFuzzer's timeout goes by the wall clock, so on a busy machine it gives false alarms. Each
 /// further attempt stretches it.
 const TIMEOUT_FACTORS: [u32; 4] = [1, 4, 16, 64];
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Trial {
-    pub outcome: Outcome,
-    pub cpu_seconds: f64,
-    pub wall_seconds: f64,
-    pub limit_seconds: f64,
-    /// What bitstomp called its find.
-    pub signature: Option<String>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Outcome {
-    Found,
-    /// The file fails only while checksums are skipped. It counts, as if repair took no time.
-    FoundUnrepaired,
-    /// It ran all its cases.
-    Finished,
-    OutOfTime,
-}
-
-impl Trial {
-    pub(super) fn is_find(&self) -> bool {
-        matches!(self.outcome, Outcome::Found | Outcome::FoundUnrepaired)
-    }
-}
-
-impl fmt::Display for Trial {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Self { outcome, cpu_seconds, wall_seconds, signature, .. } = self;
-        write!(f, "{outcome:?} after {cpu_seconds:.3} s ({wall_seconds:.3} s by the clock)")?;
-        signature.iter().try_for_each(|signature| write!(f, " {signature:?}"))
-    }
-}
 
 pub(super) fn run(
     arena: &Arena,
@@ -73,13 +38,7 @@ pub(super) fn run(
         let verdict =
             verdict.with_context(|| format!("{contender} on {}:\n{}", fault.name, run.log));
         if let Some((outcome, signature)) = verdict? {
-            return Ok(Trial {
-                outcome: if run.cpu > limit { Outcome::OutOfTime } else { outcome },
-                cpu_seconds: run.cpu.as_secs_f64(),
-                wall_seconds: run.wall.as_secs_f64(),
-                limit_seconds: limit.as_secs_f64(),
-                signature,
-            });
+            return Ok(Trial { signature, ..Trial::new(outcome, &run, limit) });
         }
         log = run.log;
     }
