@@ -9,6 +9,7 @@ mod race;
 mod report;
 mod speed;
 mod stage;
+mod subjects;
 mod switches;
 mod tables;
 
@@ -21,6 +22,8 @@ use clap::Parser;
 enum Command {
     /// Race bitstomp and its rivals to the planted faults
     Faults(faults::Args),
+    /// Race bitstomp and libFuzzer to the faults of decoders that have only marks and a few streams
+    Subjects(subjects::Args),
     /// Time the codecs against their peers, and the harness against a bare loop
     Speed(speed::Args),
     /// Judge cargo-mutants' changes to the fast decoders by the harness alone
@@ -38,6 +41,7 @@ enum Command {
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Faults(args) => faults::main(&args),
+        Command::Subjects(args) => subjects::main(&args),
         Command::Speed(args) => speed::main(&args),
         Command::Mutants(args) => mutants::main(&args),
         Command::Tables(args) => tables::main(&args),
