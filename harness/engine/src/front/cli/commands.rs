@@ -1,6 +1,6 @@
 //! The commands: their help, and the function behind each.
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use super::args::*;
 use super::{
@@ -91,6 +91,6 @@ pub(super) fn perform(program: &Program, command: Command) -> Result<Status> {
         Command::Encode(args) => filter::encode(program, &args),
         Command::Decode(args) => filter::decode(program, &args),
         Command::Init(args) => init::init(&args),
-        Command::Completions(args) => completions::completions(program, &args),
+        Command::Completions(args) => completions::completions(program, &args, Cli::command()),
     }
 }
