@@ -32,6 +32,6 @@ pub(crate) use shapes::Run;
 pub(crate) use status_page::{Call, CallKey, Callee, Death, StatusPage};
 pub(crate) use stderr_tail::StderrTail;
 pub(crate) use trace::{
-    Checksums, Hit, Interest, Keep, Mismatch, Point, PointId, PointKey, Probe, Trace, Usage,
-    sites_of,
+    Checksums, Hit, Interest, Keep, Mismatch, NameId, Point, PointId, PointKey, Probe, Trace,
+    Usage, sites_of,
 };

@@ -16,7 +16,7 @@ use crate::model::samples::{Origin, Sample};
 use crate::model::sizes::SizeRow;
 use crate::model::target::{Base, DecoderId, TargetId};
 use crate::search::fuzz_input::unpack::case_of;
-use crate::search::{Calibrated, Dictionary, Stats, Unit};
+use crate::search::{Dictionary, Unit, UnitResult};
 use crate::triage::minimize;
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -51,7 +51,7 @@ pub(crate) enum Task {
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Reply {
-    Unit { stats: Stats, calibrated: Vec<Calibrated> },
+    Unit(UnitResult),
     Judged(Judged),
     Minimized(Finding),
     Rebuilt(Option<Bytes>),
@@ -76,10 +76,7 @@ impl Task {
     ) -> Result<Reply> {
         let mut judge = Judge::new(executor);
         let reply = match self {
-            Self::Unit(unit) => {
-                let (stats, calibrated) = unit.perform(judge, on_found)?;
-                return Ok(Reply::Unit { stats, calibrated });
-            }
+            Self::Unit(unit) => return unit.perform(judge, on_found).map(Reply::Unit),
             Self::Rebased(base, task) => {
                 judge.executor.base = Some(base);
                 return task.perform(judge.executor, on_found);

@@ -169,9 +169,7 @@ impl Campaign {
         };
         let targets: Vec<_> = self.targets.iter().map(describe).collect();
         let Self { plans, inputs, baseline, seed, limits, .. } = self;
-        let capitalized = |name: &str| name[..1].to_uppercase() + &name[1..];
-        let plans: Vec<String> = plans.iter().map(|plan| capitalized(plan.name.as_str())).collect();
-        let plans = format_args!("[{}]", plans.join(", "));
+        let plans: Vec<&str> = plans.iter().map(|plan| plan.name.as_str()).collect();
         let version = env!("CARGO_PKG_VERSION");
         Digest::of(
             format!(
@@ -259,8 +257,8 @@ impl Running<'_> {
             }
             (Some(Update::Done { job_id, reply, elapsed }), _) => {
                 match (self.in_flight.remove(&job_id), reply?) {
-                    (Some((index, issued)), Some(Reply::Unit { stats, calibrated })) => {
-                        self.target_runs[index].complete(issued, stats, calibrated, elapsed)
+                    (Some((index, issued)), Some(Reply::Unit(result))) => {
+                        self.target_runs[index].complete(issued, result, elapsed)
                     }
                     (_, None) => {}
                     _ => return Err(mismatched()),

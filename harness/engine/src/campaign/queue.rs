@@ -6,10 +6,14 @@ use rustc_hash::FxHashSet;
 
 use super::limits::UNLIMITED;
 use crate::model::outcome::OutcomeClass;
-use crate::search::{CorpusBuilder, Plan, PlanInput, PlanPart, Sequence, Stats, TimeShare, Unit};
+use crate::search::{
+    CorpusBuilder, CorpusUse, Feedback, Plan, PlanInput, PlanPart, Sequence, Stats, TimeShare, Unit,
+};
 
 /// The most cases that a plan draws from the early corpus.
 const MAX_OPENING_CASES: u64 = 2000;
+/// For a plan that keeps its own streams, and so has little to wait for.
+const MAX_OWN_OPENING_CASES: u64 = 200_000;
 
 pub(super) struct Queue<'a> {
     pub plan: &'static Plan,
@@ -33,7 +37,10 @@ pub(super) struct Queue<'a> {
 impl<'a> Queue<'a> {
     /// One for each part of the plan. Their budgets add up to `budget`.
     pub(super) fn all_of(plan: &'static Plan, input: PlanInput<'a>, budget: u64) -> Vec<Self> {
-        let parts = plan.parts(input);
+        let parts = plan.parts(PlanInput {
+            cases: Some(budget).filter(|budget| *budget != UNLIMITED),
+            ..input
+        });
         let time_weights: u32 = parts.iter().map(|plan_part| plan_part.time_weight).sum();
         let mut case_weights: u64 = parts.iter().map(|plan_part| plan_part.case_weight).sum();
         let mut unshared = budget;
@@ -42,7 +49,11 @@ impl<'a> Queue<'a> {
             let part = part.div_ceil(case_weights.into()) as u64;
             (unshared, case_weights) = (unshared - part, case_weights - plan_part.case_weight);
             let budget = if budget == UNLIMITED { UNLIMITED } else { part };
-            let opening = if plan.needs_corpus { MAX_OPENING_CASES.min(budget / 4) } else { 0 };
+            let opening = match plan.corpus_use {
+                CorpusUse::None => 0,
+                CorpusUse::Changes => MAX_OPENING_CASES.min(budget / 4),
+                CorpusUse::Starts => MAX_OWN_OPENING_CASES.min(budget / 2),
+            };
             Self {
                 plan,
                 sequence: Some(plan_part.sequence),
@@ -72,15 +83,24 @@ impl<'a> Queue<'a> {
         let mut unit = None;
         if self.opening > 0 {
             unit = draw(sequence.next(builder.early_corpus.as_ref()?), &mut self.opening);
+            if unit.is_none() && sequence.is_waiting() {
+                return None;
+            }
             self.opening = if unit.is_some() { self.opening } else { 0 };
         }
-        if unit.is_none() && (builder.is_done() || !self.plan.needs_corpus) {
+        if unit.is_none() && (builder.is_done() || self.plan.corpus_use == CorpusUse::None) {
             unit = draw(sequence.next(&builder.corpus), &mut self.remaining);
-            self.sequence.take_if(|_| unit.is_none());
+            let is_spent = self.remaining == 0;
+            self.sequence
+                .take_if(|sequence| unit.is_none() && (is_spent || !sequence.is_waiting()));
         }
         let unit = unit?;
         self.unit_count += 1;
         Some((self.unit_count - 1, unit))
+    }
+
+    pub(super) fn complete(&mut self, number: u64, feedback: &Feedback) {
+        self.sequence.iter_mut().for_each(|sequence| sequence.complete(number, feedback));
     }
 
     pub(super) fn is_done(&self) -> bool {
@@ -138,7 +158,7 @@ mod tests {
             (&Target::new("any"), &Default::default(), &Default::default());
         check(Queue::all_of(
             Plan::all().iter().find(|plan| plan.name.as_str() == "generate").unwrap(),
-            PlanInput { target, inputs, baseline, seed: Seed(0) },
+            PlanInput { target, inputs, baseline, seed: Seed(0), shard: None, cases: None },
             budget,
         ));
     }

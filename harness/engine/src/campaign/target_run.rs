@@ -11,7 +11,9 @@ use crate::model::finding_set::FindingSet;
 use crate::model::report::{PlanReport, TargetReport};
 use crate::model::shard::Shard;
 use crate::model::target::{Target, TargetId};
-use crate::search::{Calibrated, CorpusBuilder, MUNGE, Plan, PlanInput, ROUNDTRIP, Stats, Unit};
+use crate::search::{
+    CorpusBuilder, CorpusUse, MUNGE, Plan, PlanInput, ROUNDTRIP, Stats, Unit, UnitResult,
+};
 
 /// Charged when a unit is handed out, so that the next goes to another plan or target.
 const NOMINAL_UNIT_TIME: Duration = Duration::from_micros(200);
@@ -55,6 +57,8 @@ impl<'a> TargetRun<'a> {
             inputs: &campaign.inputs,
             baseline: &campaign.baseline,
             seed: campaign.seed.named(&target.name),
+            shard: campaign.shard,
+            cases: None,
         };
         let budget =
             |plan| campaign.limits.cases(plan, campaign.inputs.are_given(), campaign.targets.len());
@@ -72,7 +76,7 @@ impl<'a> TargetRun<'a> {
             shard: campaign.shard,
             builder: CorpusBuilder::new(input, munge_budget),
             building_time: Duration::ZERO,
-            is_corpus_needed: queues.iter().any(|queue| queue.plan.needs_corpus),
+            is_corpus_needed: queues.iter().any(|queue| queue.plan.corpus_use != CorpusUse::None),
             queues,
         }
     }
@@ -80,6 +84,9 @@ impl<'a> TargetRun<'a> {
     /// Staggered, so that the first units of each queue and target fall to different shards.
     fn owns(&self, issuer: Issuer, number: u64) -> bool {
         let offset = match issuer {
+            Issuer::Queue(index) if self.queues[index].plan.corpus_use == CorpusUse::Starts => {
+                return true;
+            }
             Issuer::Queue(index) => index + 1,
             Issuer::CorpusBuilder => 0,
         };
@@ -148,12 +155,14 @@ impl<'a> TargetRun<'a> {
     pub(super) fn complete(
         &mut self,
         issued: Issued,
-        stats: Stats,
-        calibrated: Vec<Calibrated>,
+        UnitResult { stats, calibrated, feedback }: UnitResult,
         elapsed: Duration,
     ) {
         let queue = match issued.issuer {
-            Issuer::Queue(index) => Some(&mut self.queues[index]),
+            Issuer::Queue(index) => {
+                self.queues[index].complete(issued.number, &feedback);
+                Some(&mut self.queues[index])
+            }
             Issuer::CorpusBuilder => {
                 let unused_quota = issued.quota.saturating_sub(stats.cases);
                 self.builder.complete(issued.number, unused_quota, calibrated);
@@ -251,7 +260,7 @@ mod tests {
         let (mut run, mut units) = (TargetRun::new(&campaign, TargetId(0), &target), Vec::new());
         while let Some((issued, unit)) = run.next() {
             let elapsed = Duration::from_micros(timing.nth(units.len() as u64).0 % 5000);
-            run.complete(issued, Stats::default(), Vec::new(), elapsed);
+            run.complete(issued, UnitResult::default(), elapsed);
             units.extend(issued.is_owned.then(|| format!("{unit:?}")));
         }
         units

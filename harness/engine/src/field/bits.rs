@@ -1,12 +1,14 @@
 //! Single bits of a stream, and what each adds to a value.
 
+use serde::{Deserialize, Serialize};
+
 use crate::model::case::Edit;
 
 /// Eight times the byte's offset, plus the bit's significance within the byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct BitPosition(usize);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum BitOrder {
     LowFirst,
     HighFirst,

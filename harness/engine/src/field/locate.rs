@@ -24,7 +24,7 @@ enum Reading {
     Backwards,
 }
 
-struct LimitSearch<'s, 'p, 'a> {
+struct Locator<'s, 'p, 'a> {
     prober: &'s mut Prober<'p, 'a>,
     stream: &'s [u8],
     scratch: Vec<u8>,
@@ -35,7 +35,7 @@ impl Field {
     /// `hit` comes from a trace of `stream` with checksums waived.
     pub(crate) fn locate(prober: &mut Prober, stream: &[u8], hit: Hit) -> Self {
         let many_steps = MAX_SCANNED_BYTES / stream.len().max(1);
-        let mut search = LimitSearch { prober, stream, scratch: stream.to_vec(), hit };
+        let mut search = Locator { prober, stream, scratch: stream.to_vec(), hit };
         [
             (Reading::Forwards, FEW_STEPS),
             (Reading::Backwards, FEW_STEPS),
@@ -45,9 +45,16 @@ impl Field {
         .find_map(|(reading, max_steps)| search.walk(reading, max_steps))
         .unwrap_or_else(|| Self::unplaced(hit))
     }
+
+    /// Gives up soon, and on any decoder that reads backwards.
+    pub(super) fn locate_briefly(prober: &mut Prober, stream: &[u8], hit: Hit) -> Self {
+        const MAX_STEPS: usize = 2 * FEW_STEPS;
+        let mut search = Locator { prober, stream, scratch: stream.to_vec(), hit };
+        search.walk(Reading::Forwards, MAX_STEPS).unwrap_or_else(|| Self::unplaced(hit))
+    }
 }
 
-impl LimitSearch<'_, '_, '_> {
+impl Locator<'_, '_, '_> {
     /// Turns a range counted in reading order into one of offsets.
     fn offsets(&self, reading: Reading, range: Range<usize>) -> Range<usize> {
         match reading {

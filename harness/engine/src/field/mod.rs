@@ -5,6 +5,7 @@
 mod bits;
 mod codebook;
 mod explain;
+mod layout;
 mod locate;
 mod marked;
 mod prober;
@@ -22,6 +23,7 @@ use crate::model::outcome::Outcome;
 use bits::{BitPosition, Weights};
 use codebook::Codebook;
 pub(crate) use explain::{Explanation, Lengths, Row, explain};
+pub(crate) use layout::{Grammar, Layout, Piece, PieceKind, Resumed, Slot};
 pub(crate) use marked::Marks;
 pub(crate) use prober::{ProbeState, Prober};
 pub(crate) use repair::Repair;

@@ -24,6 +24,7 @@ pub(crate) struct ProbeState {
     pub(super) checksum_misses: Vec<PointId>,
     /// A deterministic measure of the work done.
     pub probed_bytes: u64,
+    pub call_count: u64,
     /// Ends every probe short of a crash that is known to follow this many hits.
     pub max_hits: Option<u64>,
 }
@@ -51,6 +52,7 @@ impl Prober<'_, '_> {
         if self.executor.should_stop() {
             return Run::untraced(Outcome::Skipped);
         }
+        self.notes.call_count += 1;
         self.notes.probed_bytes += 64 + stream.len() as u64;
         self.executor.decode(
             self.decoder,

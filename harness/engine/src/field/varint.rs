@@ -1,9 +1,30 @@
 //! Integers whose length in bytes depends on their value, which no flip of bits can grow.
 
+use serde::{Deserialize, Serialize};
+
 use crate::model::case::Edit;
 
 const MORE: u8 = 0x80;
 const MAX_RUN_BYTES: u128 = 1 << 12;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Varint {
+    Leb128,
+    BigEndianBase128,
+    RunOf255,
+}
+
+impl Varint {
+    pub(super) const ALL: [Self; 3] = [Self::Leb128, Self::BigEndianBase128, Self::RunOf255];
+
+    pub(super) fn spell(self, value: u128) -> Option<Vec<u8>> {
+        match self {
+            Self::Leb128 => leb128(value),
+            Self::BigEndianBase128 => big_endian_base128(value),
+            Self::RunOf255 => run_of_255(value),
+        }
+    }
+}
 
 fn groups_low_first(value: u128) -> Vec<u8> {
     (0..=value.checked_ilog2().unwrap_or(0) / 7)
@@ -38,9 +59,9 @@ pub(super) fn respell(
     new: u128,
 ) -> Option<Vec<Vec<Edit>>> {
     let before = stream.get(..=last_byte)?;
-    let respelt = |spell: fn(u128) -> Option<Vec<u8>>| {
-        let len = spell(old).filter(|old| before.ends_with(old))?.len();
-        Some(vec![Edit::Splice { at: before.len() - len, len, bytes: spell(new)? }])
+    let respelt = |varint: Varint| {
+        let len = varint.spell(old).filter(|old| before.ends_with(old))?.len();
+        Some(vec![Edit::Splice { at: before.len() - len, len, bytes: varint.spell(new)? }])
     };
-    Some([leb128, big_endian_base128, run_of_255].into_iter().filter_map(respelt).collect())
+    Some(Varint::ALL.into_iter().filter_map(respelt).collect())
 }

@@ -56,7 +56,7 @@ impl Rank {
             Cause::Repair { .. } => 0,
             Cause::Munge { .. } | Cause::EncoderMunge { .. } if *is_direct => 1,
             Cause::Munge { .. } | Cause::EncoderMunge { .. } => 2,
-            Cause::Stomp => 3,
+            Cause::Stomp | Cause::Reshape(_) => 3,
         };
         // A stream that fails as it comes says nothing of which field matters.
         let base = match case.origin {

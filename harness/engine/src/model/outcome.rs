@@ -42,10 +42,14 @@ impl<T> From<Result<T, String>> for Outcome<T> {
 
 /// Tells whether a search still meets new outcomes: an accepted stream's order of magnitude, in and
 /// out, or a rejected one's error.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct OutcomeClass(u16);
 
 impl OutcomeClass {
+    pub(crate) fn number(self) -> u64 {
+        self.0.into()
+    }
+
     pub(crate) fn of(stream: &[u8], outcome: &Outcome) -> Option<Self> {
         let magnitude = |bytes: &[u8]| (bytes.len() + 1).ilog2() as u16;
         match outcome {

@@ -7,6 +7,7 @@ mod edits;
 mod feature;
 pub(crate) mod fuzz_input;
 mod inputs;
+mod mechanism;
 mod parent;
 mod plans;
 mod stats;
@@ -19,8 +20,8 @@ pub use edits::stomped;
 pub(crate) use builder::CorpusBuilder;
 pub(crate) use dictionary::Dictionary;
 pub(crate) use inputs::Inputs;
-pub(crate) use parent::Calibrated;
 pub(crate) use plans::{
-    MUNGE, Plan, PlanInput, PlanPart, QuickCases, ROUNDTRIP, Sequence, TimeShare, Unit,
+    CorpusUse, MUNGE, Plan, PlanInput, PlanPart, QuickCases, ROUNDTRIP, Sequence, TimeShare, Unit,
 };
 pub(crate) use stats::Stats;
+pub(crate) use tester::{Feedback, UnitResult};

@@ -9,7 +9,8 @@ use bitstomp_points::__on::{self as points, Interest, SITES};
 
 use super::registry::Interner;
 use super::{
-    Checksums, Hit, KEPT_HITS_PER_POINT, Keep, MAX_KEPT_HITS, Mismatch, Probe, Trace, Usage,
+    Checksums, Hit, KEPT_HITS_PER_POINT, Keep, MAX_FIRST_HITS, MAX_KEPT_HITS, Mismatch, Probe,
+    Trace, Usage,
 };
 use crate::model::case::Injection;
 
@@ -123,7 +124,8 @@ impl Recording {
                 const HALF: usize = MAX_KEPT_HITS / 2;
                 hits[HALF + hit.index as usize % HALF] = hit;
             }
-            Keep::Some | Keep::All => hits.push(hit),
+            Keep::First if hits.len() == MAX_FIRST_HITS => {}
+            Keep::Some | Keep::First | Keep::All => hits.push(hit),
         }
     }
 

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::case::{Cause, Change, Edit, Injection};
 pub(crate) use listener::{hear_as_worker, traced};
-pub(crate) use registry::{Point, PointId, PointKey, sites_of};
+pub(crate) use registry::{NameId, Point, PointId, PointKey, sites_of};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Checksums {
@@ -24,11 +24,14 @@ pub(crate) enum Keep {
     None,
     /// Of each point, the first [`KEPT_HITS_PER_POINT`] and the last.
     Some,
+    /// The first [`MAX_FIRST_HITS`].
+    First,
     /// The first and last halves of [`MAX_KEPT_HITS`].
     All,
 }
 
 pub(crate) const KEPT_HITS_PER_POINT: u64 = 512;
+pub(crate) const MAX_FIRST_HITS: usize = 1 << 14;
 pub(crate) const MAX_KEPT_HITS: usize = 1 << 21;
 
 /// What to change and what to note during one call.

@@ -10,6 +10,10 @@ use crate::model::target::Target;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct PointId(pub u64);
 
+/// Shared by the points of one name, and the same in every process of one program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) struct NameId(pub u32);
+
 /// A site, in one instantiation of the function around it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct PointKey {
@@ -65,6 +69,10 @@ pub(crate) struct Point {
 }
 
 impl Point {
+    pub(crate) fn name_id(&self) -> NameId {
+        NameId(self.name_slot as u32)
+    }
+
     pub(crate) fn name(&self) -> &'static str {
         self.key.site().name
     }

@@ -4,7 +4,6 @@ use clap::builder::PossibleValuesParser;
 use clap::{Arg, Command};
 
 use super::args::CompletionsArgs;
-
 use super::stdout;
 use crate::base::error::Result;
 use crate::base::status::Status;

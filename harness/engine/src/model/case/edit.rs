@@ -72,6 +72,17 @@ impl Edit {
         Self::Splice { at, len: old.len() - at - tail, bytes: new[at..new.len() - tail].to_vec() }
     }
 
+    /// A few flips if those will do, since their order is free, or else one splice.
+    pub(crate) fn all_between(old: &[u8], new: &[u8]) -> Vec<Self> {
+        const MAX_FLIPS: usize = 16;
+        let masks = old.iter().zip(new).map(|(a, b)| a ^ b).enumerate();
+        let flips = masks.filter(|(_, mask)| *mask != 0).map(|(at, mask)| Self::Flip { at, mask });
+        let flips = (old.len() == new.len()).then(|| Vec::from_iter(flips.take(MAX_FLIPS + 1)));
+        flips
+            .filter(|flips| flips.len() <= MAX_FLIPS)
+            .unwrap_or_else(|| vec![Self::between(old, new)])
+    }
+
     /// The same edits of this stream, with flips of several nearby bytes as one overwrite.
     pub(crate) fn joined(edits: &[Self], stream: &[u8]) -> Vec<Self> {
         const MAX_FIELD_BYTES: usize = 16;

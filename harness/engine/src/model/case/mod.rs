@@ -89,6 +89,8 @@ pub(crate) enum Cause {
     Repair {
         point: String,
     },
+    /// An edit of whole fields or records, in words.
+    Reshape(String),
 }
 
 impl Change {
@@ -109,6 +111,7 @@ impl fmt::Display for Change {
                 write!(f, "in the encoder, munge {to} (was {from})")?
             }
             Cause::Repair { point } => write!(f, "repair {point}")?,
+            Cause::Reshape(words) => f.write_str(words)?,
         }
         self.edits
             .iter()
@@ -170,6 +173,14 @@ impl Draft {
     pub(crate) fn apply(&mut self, change: Change) {
         change.edits.iter().for_each(|edit| edit.apply(&mut self.stream));
         self.changes.push(change);
+    }
+
+    /// Records the change that makes it into the given stream.
+    pub(crate) fn turn_into(&mut self, stream: Vec<u8>, cause: Cause) {
+        if stream != self.stream {
+            self.changes.push(Change { cause, edits: Edit::all_between(&self.stream, &stream) });
+            self.stream = stream;
+        }
     }
 
     /// Makes the last change part of an earlier one, if only flips lie between, whose order is free.

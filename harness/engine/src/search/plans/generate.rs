@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    PLANS, Plan, PlanInput, PlanPart, QuickCases, Sequence, TimeShare, Unit, Work, perform,
+    CorpusUse, PLANS, Plan, PlanInput, PlanPart, QuickCases, Sequence, TimeShare, Unit, Work,
+    perform,
 };
 use crate::base::registry::register;
 use crate::base::seed::Seed;
@@ -21,7 +22,7 @@ register!(
         quick_cases: QuickCases::Fixed(1000),
         // Each of these cases is unlike the one before, and has a known answer.
         time_share: TimeShare { fresh: 48.0, stale: 2.0 },
-        needs_corpus: false,
+        corpus_use: CorpusUse::None,
         parts,
         perform: perform::<Batch>,
     };

@@ -6,6 +6,7 @@
 //! to their outcomes. So neither the number of workers nor sharding changes a case.
 
 mod double;
+mod evolve;
 mod generate;
 mod munge;
 mod roundtrip;
@@ -20,15 +21,14 @@ use serde::{Deserialize, Serialize};
 
 use super::corpus::Corpus;
 use super::inputs::Inputs;
-use super::parent::Calibrated;
-use super::stats::Stats;
-use super::tester::{Calibration, Tester};
+use super::tester::{Calibration, Feedback, Tester, UnitResult};
 use crate::base::error::{Error, Result};
 use crate::base::registry::register;
 use crate::base::seed::Seed;
 use crate::judge::Judge;
 use crate::model::finding::Finding;
 use crate::model::plan_name::PlanName;
+use crate::model::shard::Shard;
 use crate::model::sizes::Snapshot;
 use crate::model::target::Target;
 pub(crate) use munge::{MUNGE, Stage, building_unit};
@@ -38,10 +38,18 @@ pub(crate) struct Plan {
     pub name: PlanName,
     pub quick_cases: QuickCases,
     pub time_share: TimeShare,
-    /// Whether it changes streams from the corpus, as opposed to making its own.
-    pub needs_corpus: bool,
+    pub corpus_use: CorpusUse,
     parts: fn(PlanInput, Seed) -> Vec<PlanPart>,
     perform: fn(&[u8], &mut Tester) -> postcard::Result<()>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum CorpusUse {
+    /// It makes its own streams.
+    None,
+    Changes,
+    /// It starts from the corpus, and then keeps its own. Its shard runs all its units, or none.
+    Starts,
 }
 
 /// The most cases of a quick run, for each target.
@@ -97,6 +105,9 @@ pub(crate) struct PlanInput<'a> {
     pub inputs: &'a Inputs,
     pub baseline: &'a Snapshot,
     pub seed: Seed,
+    pub shard: Option<Shard>,
+    /// The plan's budget, if it has one.
+    pub cases: Option<u64>,
 }
 
 /// A part of a plan that takes its own turns, so that slow cases do not hold up quick ones.
@@ -117,6 +128,14 @@ pub(crate) trait Sequence {
     /// The corpus may have grown since the last call, even if that gave nothing. A unit that asks for
     /// more cases than remain in the plan's budget is cut to fit.
     fn next(&mut self, corpus: &Corpus) -> Option<Unit>;
+
+    /// Whether it will have more units once those under way are complete.
+    fn is_waiting(&self) -> bool {
+        false
+    }
+
+    /// The units are numbered from 0, in the order in which they were given out.
+    fn complete(&mut self, _number: u64, _feedback: &Feedback) {}
 }
 
 /// What a plan does with one unit, in a worker.
@@ -148,12 +167,11 @@ impl From<Calibration> for Unit {
 }
 
 impl Unit {
-    /// Also gives the streams that may join the corpus.
     pub(crate) fn perform<'a>(
         self,
         judge: Judge<'a>,
         on_found: &'a mut dyn FnMut(Finding),
-    ) -> Result<(Stats, Vec<Calibrated>)> {
+    ) -> Result<UnitResult> {
         let mut tester = Tester::new(judge, self.quota, on_found);
         match self.work {
             UnitWork::Calibration(calibrate) => calibrate.perform(&mut tester)?,

@@ -9,7 +9,9 @@ use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
 
 use super::turns::{RoundRobin, WeightedTurns};
-use super::{PLANS, Plan, PlanPart, QuickCases, Sequence, TimeShare, Unit, Work, perform};
+use super::{
+    CorpusUse, PLANS, Plan, PlanPart, QuickCases, Sequence, TimeShare, Unit, Work, perform,
+};
 use crate::base::registry::register;
 use crate::base::seed::{Rng, Seed};
 use crate::call::Hit;
@@ -26,7 +28,7 @@ register!(
         name: PlanName::new(1, "munge"),
         quick_cases: QuickCases::Shared(20_000),
         time_share: TimeShare { fresh: 10.0, stale: 4.0 },
-        needs_corpus: true,
+        corpus_use: CorpusUse::Changes,
         parts: |_, seed| vec![PlanPart::even(Singles::new(seed))],
         perform: perform::<Single>,
     };

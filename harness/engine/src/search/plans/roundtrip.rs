@@ -6,7 +6,8 @@ use std::iter::Peekable;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    PLANS, Plan, PlanInput, PlanPart, QuickCases, Sequence, TimeShare, Unit, Work, perform,
+    CorpusUse, PLANS, Plan, PlanInput, PlanPart, QuickCases, Sequence, TimeShare, Unit, Work,
+    perform,
 };
 use crate::base::registry::register;
 use crate::base::seed::Seed;
@@ -23,7 +24,7 @@ register!(
         name: PlanName::new(0, "roundtrip"),
         quick_cases: QuickCases::EveryInputOr(700),
         time_share: TimeShare { fresh: 24.0, stale: 2.0 },
-        needs_corpus: false,
+        corpus_use: CorpusUse::None,
         parts,
         perform: perform::<Batch>,
     };

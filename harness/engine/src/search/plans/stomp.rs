@@ -3,7 +3,9 @@
 use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
 
-use super::{PLANS, Plan, PlanPart, QuickCases, Sequence, TimeShare, Unit, Work, perform};
+use super::{
+    CorpusUse, PLANS, Plan, PlanPart, QuickCases, Sequence, TimeShare, Unit, Work, perform,
+};
 use crate::base::registry::register;
 use crate::base::seed::Seed;
 use crate::model::plan_name::PlanName;
@@ -18,7 +20,7 @@ register!(
         name: PlanName::new(3, "stomp"),
         quick_cases: QuickCases::Shared(8000),
         time_share: TimeShare { fresh: 5.0, stale: 2.0 },
-        needs_corpus: true,
+        corpus_use: CorpusUse::Changes,
         parts: |_, seed| vec![PlanPart::even(Stomps { seed, turn: 0 })],
         perform: perform::<Batch>,
     };

@@ -4,7 +4,9 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{PLANS, Plan, PlanPart, QuickCases, Sequence, TimeShare, Unit, Work, perform};
+use super::{
+    CorpusUse, PLANS, Plan, PlanPart, QuickCases, Sequence, TimeShare, Unit, Work, perform,
+};
 use crate::base::registry::register;
 use crate::model::case::{Change, Draft, Edit};
 use crate::model::plan_name::PlanName;
@@ -18,7 +20,7 @@ register!(
         name: PlanName::new(4, "truncate"),
         quick_cases: QuickCases::Shared(4000),
         time_share: TimeShare { fresh: 3.0, stale: 1.0 },
-        needs_corpus: true,
+        corpus_use: CorpusUse::Changes,
         parts: |_, _| vec![PlanPart::even(Cuts::default())],
         perform: perform::<Batch>,
     };

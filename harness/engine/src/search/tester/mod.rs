@@ -12,6 +12,7 @@ use super::stats::Stats;
 use crate::base::bytes::Bytes;
 use crate::base::error::Result;
 use crate::base::seed::Seed;
+use crate::field::Prober;
 use crate::judge::{Depth, Judge};
 use crate::model::case::{Action, Case, Draft, Expect};
 use crate::model::finding::{Finding, Rank};
@@ -27,12 +28,30 @@ pub(crate) struct Tester<'a> {
     judge: Judge<'a>,
     stats: Stats,
     quota: u64,
-    /// Streams that may join the corpus.
     calibrated: Vec<Calibrated>,
+    feedback: Feedback,
     on_found: &'a mut dyn FnMut(Finding),
     announced: FindingSet,
     /// The last stream that was changed and repaired, and the decoder that checks it.
     checksum_decoder: Option<(Bytes, DecoderId)>,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct UnitResult {
+    pub stats: Stats,
+    /// Streams that may join the corpus.
+    pub calibrated: Vec<Calibrated>,
+    pub feedback: Feedback,
+}
+
+/// What a unit tells its plan, in a type that only the plan knows.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Feedback(Vec<u8>);
+
+impl Feedback {
+    pub(crate) fn read<T: serde::de::DeserializeOwned>(&self) -> Option<T> {
+        postcard::from_bytes(&self.0).ok()
+    }
 }
 
 /// A case, as a plan holds it.
@@ -58,7 +77,20 @@ impl<'c> Candidate<'c> {
 }
 
 /// What a plan sees.
-impl Tester<'_> {
+impl<'a> Tester<'a> {
+    pub(crate) fn quota(&self) -> u64 {
+        self.quota
+    }
+
+    /// For calls that are no cases.
+    pub(crate) fn prober(&mut self, decoder: DecoderId) -> Prober<'_, 'a> {
+        self.judge.prober(decoder)
+    }
+
+    pub(crate) fn feed_back(&mut self, feedback: &impl Serialize) {
+        self.feedback = Feedback(postcard::to_stdvec(feedback).unwrap_or_default());
+    }
+
     pub(crate) fn has_quota(&self) -> bool {
         self.stats.cases < self.quota && !self.judge.executor.should_stop()
     }
@@ -108,13 +140,26 @@ impl Tester<'_> {
 
 impl<'a> Tester<'a> {
     pub(crate) fn new(judge: Judge<'a>, quota: u64, on_found: &'a mut dyn FnMut(Finding)) -> Self {
-        let (stats, calibrated, announced) = Default::default();
-        Self { judge, stats, quota, calibrated, on_found, announced, checksum_decoder: None }
+        let (stats, calibrated, feedback, announced) = Default::default();
+        Self {
+            judge,
+            stats,
+            quota,
+            calibrated,
+            feedback,
+            on_found,
+            announced,
+            checksum_decoder: None,
+        }
     }
 
-    pub(crate) fn finish(mut self) -> Result<(Stats, Vec<Calibrated>)> {
+    pub(crate) fn finish(mut self) -> Result<UnitResult> {
         self.stats.given_up_units = u64::from(self.judge.executor.has_given_up());
-        self.judge.finish((self.stats, self.calibrated))
+        self.judge.finish(UnitResult {
+            stats: self.stats,
+            calibrated: self.calibrated,
+            feedback: self.feedback,
+        })
     }
 
     fn or_give_up<T>(&mut self, result: Result<T>) -> Option<T> {

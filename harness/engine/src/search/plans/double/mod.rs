@@ -12,7 +12,9 @@ use serde::{Deserialize, Serialize};
 
 use super::munge::random_hit;
 use super::turns::{RoundRobin, WeightedTurns};
-use super::{PLANS, Plan, PlanPart, QuickCases, Sequence, TimeShare, Unit, Work, perform};
+use super::{
+    CorpusUse, PLANS, Plan, PlanPart, QuickCases, Sequence, TimeShare, Unit, Work, perform,
+};
 use crate::base::registry::register;
 use crate::base::seed::{Rng, Seed};
 use crate::call::{Hit, PointId, Trace};
@@ -30,7 +32,7 @@ register!(
         name: PlanName::new(2, "double"),
         quick_cases: QuickCases::Shared(15_000),
         time_share: TimeShare { fresh: 5.0, stale: 3.0 },
-        needs_corpus: true,
+        corpus_use: CorpusUse::Changes,
         parts: |_, seed| vec![PlanPart::even(Doubles::new(seed))],
         perform: perform::<Double>,
     };

@@ -1,0 +1,107 @@
+//! What the streams so far have shown of a format, by the names of its points.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::spans::SpanVotes;
+use super::spelling::Spelling;
+use crate::call::NameId;
+use crate::field::bits::BitOrder;
+
+const MAX_SPELLINGS: usize = 3;
+const MAX_VALUES: usize = 24;
+/// After this many searches in vain, and none with a result, a point is taken to own no bits.
+const MAX_MISSES: u8 = 4;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Grammar {
+    /// Missing until a stream has shown it. Only bytewise spellings are kept until then.
+    pub(super) order: Option<BitOrder>,
+    /// By name.
+    pub(super) points: Vec<Option<Box<Habits>>>,
+    /// Whether the second was ever read from elsewhere than right after the first.
+    pub(super) jumps: BTreeMap<(NameId, NameId), bool>,
+    /// The points that repeat in a tight loop, such as literals and samples.
+    pub bulk: BTreeSet<NameId>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Habits {
+    pub spellings: Vec<Spelling>,
+    pub miss_count: u8,
+    pub starts_within_byte: bool,
+    pub ends_within_byte: bool,
+    /// One bit for each width up to 8, where 8 stands for any more.
+    pub widths: u16,
+    /// From accepted streams.
+    pub values: Vec<u64>,
+    pub span_votes: SpanVotes,
+}
+
+impl Habits {
+    pub(super) fn owns_no_bits(&self) -> bool {
+        self.spellings.is_empty() && self.miss_count >= MAX_MISSES
+    }
+
+    /// It takes however many bits are left of a byte.
+    pub(super) fn is_padding(&self) -> bool {
+        !self.ends_within_byte && self.widths < 1 << 8 && self.widths.count_ones() > 1
+    }
+
+    pub(super) fn add_spelling(&mut self, spelling: Spelling) {
+        if self.spellings.len() < MAX_SPELLINGS && !self.spellings.contains(&spelling) {
+            self.spellings.push(spelling);
+        }
+    }
+
+    /// Returns whether it is new, and there was room for it.
+    pub(super) fn add_value(&mut self, value: u64) -> bool {
+        let is_added = self.values.len() < MAX_VALUES && !self.values.contains(&value);
+        self.values.extend(is_added.then_some(value));
+        is_added
+    }
+
+    fn absorb(&mut self, other: Self) {
+        other.spellings.into_iter().for_each(|spelling| self.add_spelling(spelling));
+        self.miss_count = self.miss_count.max(other.miss_count);
+        self.starts_within_byte |= other.starts_within_byte;
+        self.ends_within_byte |= other.ends_within_byte;
+        self.widths |= other.widths;
+        // The votes are those of the values, so they go together.
+        if other.values.len() > self.values.len() {
+            (self.values, self.span_votes) = (other.values, other.span_votes);
+        }
+    }
+}
+
+impl Grammar {
+    pub(super) fn habits(&self, name: NameId) -> Option<&Habits> {
+        self.points.get(name.0 as usize)?.as_deref()
+    }
+
+    pub(super) fn habits_mut(&mut self, name: NameId) -> &mut Habits {
+        let index = name.0 as usize;
+        self.points.resize(self.points.len().max(index + 1), None);
+        self.points[index].get_or_insert_default()
+    }
+
+    pub(crate) fn values(&self, name: NameId) -> &[u64] {
+        self.habits(name).map_or(&[], |habits| &habits.values)
+    }
+
+    /// Takes in what a copy of it has learnt meanwhile.
+    pub(crate) fn absorb(&mut self, other: Self) {
+        if self.order.is_some() && other.order.is_some() && self.order != other.order {
+            return;
+        }
+        self.order = self.order.or(other.order);
+        for (habits, index) in other.points.into_iter().zip(0..) {
+            habits.into_iter().for_each(|habits| self.habits_mut(NameId(index)).absorb(*habits));
+        }
+        for (pair, jumps) in other.jumps {
+            *self.jumps.entry(pair).or_default() |= jumps;
+        }
+        self.bulk.extend(other.bulk);
+    }
+}

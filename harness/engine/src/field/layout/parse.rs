@@ -1,0 +1,149 @@
+//! Cutting a stream into pieces.
+
+use std::ops::Range;
+
+use super::align::{Placed, align};
+use super::bit_string::BitString;
+use super::grammar::{Grammar, Habits};
+use super::spans::Counted;
+use super::spelling::Spelling;
+use super::{Layout, Piece, PieceKind, Slot, SpanId, spans};
+use crate::base::seed::Seed;
+use crate::call::{Hit, NameId, Run};
+use crate::field::prober::Prober;
+use crate::model::outcome::Outcome;
+
+/// A point repeats in a tight loop if it comes back this many times, each within a few hits.
+const MIN_TIGHT_REPEATS: u32 = 12;
+const MAX_TIGHT_PERIOD: u64 = 3;
+
+impl Grammar {
+    /// For streams that people or encoders made. An edit can repeat any record.
+    pub(crate) fn learn_bulk(&mut self, hits: &[Hit], is_candidate: impl Fn(NameId) -> bool) {
+        let mut runs: Vec<(u64, u32)> = Vec::new();
+        for hit in hits {
+            let name = hit.point.name_id();
+            runs.resize(runs.len().max(name.0 as usize + 1), (0, 0));
+            let (last_index, repeats) = &mut runs[name.0 as usize];
+            *repeats = if hit.index - *last_index <= MAX_TIGHT_PERIOD { *repeats + 1 } else { 0 };
+            *last_index = hit.index;
+            if *repeats == MIN_TIGHT_REPEATS && is_candidate(name) {
+                self.bulk.insert(name);
+            }
+        }
+    }
+}
+
+impl Layout {
+    /// `run` is of the stream, with every hit kept. `chance` decides the doubtful lengths.
+    pub(crate) fn parse(
+        prober: &mut Prober,
+        grammar: &mut Grammar,
+        stream: &[u8],
+        run: &Run,
+        chance: Seed,
+    ) -> Self {
+        let (placed, order) = align(prober, grammar, stream, &run.trace.hits);
+        if matches!(run.outcome, Outcome::Accepted(_)) {
+            spans::learn(grammar, &placed, stream.len());
+        }
+        let takes_chance = |name: NameId| chance.nth(name.0.into()).0.is_multiple_of(2);
+        let counted = spans::counted(grammar, &placed, stream.len(), takes_chance);
+        let store = BitString::of_stream(stream, order);
+        let mut layout = Self {
+            order,
+            store,
+            pieces: Vec::with_capacity(placed.len() + 16),
+            span_count: counted.len() as u32,
+        };
+
+        let mut spans = vec![None; placed.len()];
+        // At one place, spans end before others start, and inner ones end first.
+        let mut edges: Vec<(usize, Place, Piece)> = Vec::new();
+        for (Counted { field, bytes }, id) in counted.into_iter().zip((0..).map(SpanId)) {
+            spans[field] = Some((id, (placed[field].hit.value as i64 - bytes.len() as i64) as i32));
+            let edge = |kind| Piece { start: 0, len_bits: 0, is_aligned: true, kind };
+            let end = if bytes.is_empty() {
+                Place::EmptyEnd
+            } else {
+                Place::End(std::cmp::Reverse(bytes.start))
+            };
+            edges.push((8 * bytes.start, Place::Start, edge(PieceKind::SpanStart(id))));
+            edges.push((8 * bytes.end, end, edge(PieceKind::SpanEnd(id))));
+        }
+        let fields = placed.iter().zip(spans).map(|(placed, span)| {
+            (placed.bits.start, Place::Field, piece_of(placed, span, grammar))
+        });
+        edges.extend(fields);
+        edges.sort_by_key(|(at, place, _)| (*at, *place));
+
+        let mut position = 0;
+        for (at, _, piece) in edges {
+            // A field that is read twice, or an edge within a field, is left out.
+            if at >= position {
+                layout.push_gap(position..at, piece.is_aligned);
+                layout.pieces.push(piece);
+                position = at + piece.len_bits();
+            }
+        }
+        layout.push_gap(position..8 * stream.len(), true);
+        layout
+    }
+
+    fn push_gap(&mut self, mut bits: Range<usize>, is_next_aligned: bool) {
+        let piece = |bits: Range<usize>, kind| {
+            let is_aligned = bits.start.is_multiple_of(8) && is_next_aligned;
+            Piece { start: bits.start as u32, len_bits: bits.len() as u32, is_aligned, kind }
+        };
+        let rest = bits.start..bits.start.next_multiple_of(8);
+        let is_padding = is_next_aligned
+            && (rest.end == bits.end || self.store.read(rest.start, rest.len()) == 0);
+        if !rest.is_empty() && rest.end <= bits.end && is_padding {
+            bits.start = rest.end;
+            self.pieces.push(piece(rest, PieceKind::Padding));
+        }
+        self.pieces.extend((!bits.is_empty()).then(|| piece(bits, PieceKind::Gap)));
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Place {
+    End(std::cmp::Reverse<usize>),
+    Start,
+    EmptyEnd,
+    Field,
+}
+
+fn piece_of(
+    Placed { hit, bits, spelling, is_jump }: &Placed,
+    span: Option<(SpanId, i32)>,
+    grammar: &Grammar,
+) -> Piece {
+    let habits = grammar.habits(hit.point.name_id());
+    let slot = Slot { span, is_jump: *is_jump, ..Slot::new(hit, *spelling, grammar) };
+    Piece {
+        start: bits.start as u32,
+        len_bits: bits.len() as u32,
+        is_aligned: habits.is_some_and(|habits| !habits.starts_within_byte),
+        kind: if habits.is_some_and(Habits::is_padding) {
+            PieceKind::Padding
+        } else {
+            PieceKind::Field(slot)
+        },
+    }
+}
+
+impl Slot {
+    pub(super) fn new(hit: &Hit, spelling: Spelling, grammar: &Grammar) -> Self {
+        Self {
+            point: hit.point,
+            value: hit.value as u64,
+            width_bits: hit.width_bits,
+            spelling,
+            span: None,
+            is_jump: false,
+            is_bulk: grammar.bulk.contains(&hit.point.name_id()),
+            is_pinned: false,
+        }
+    }
+}

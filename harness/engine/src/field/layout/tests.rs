@@ -1,0 +1,1 @@
+//! Layouts of a small format with nested lengths and codes of several lengths.

@@ -1,0 +1,118 @@
+//! Edits of whole fields and records. Each file registers its [`LayoutEdit`]s, and its `mod` line is
+//! all that it needs here.
+
+mod flood;
+mod gap;
+mod munge;
+mod record;
+mod resize;
+
+use std::sync::LazyLock;
+
+use rand::Rng as _;
+use rand::seq::{IndexedRandom, IteratorRandom};
+
+use crate::base::registry::register;
+use crate::base::seed::Rng;
+use crate::call::NameId;
+use crate::field::{Grammar, Layout, Slot};
+use crate::model::case::{Cause, Injection};
+use crate::search::mechanism::{Mechanism, knob};
+pub(crate) use gap::pick_gap;
+
+/// No edit makes a stream of more pieces, since each one slows every case.
+const MAX_PIECES: usize = 1 << 14;
+
+struct LayoutEdit {
+    /// Fixes which of them a seed picks.
+    name: &'static str,
+    mechanism: Mechanism,
+    weight: u32,
+    /// Says what it did. If it gives nothing, it has changed nothing.
+    apply: fn(&mut Editor) -> Option<Cause>,
+}
+
+register!(static LAYOUT_EDITS: [LayoutEdit]);
+
+/// Each as often as its weight.
+static WHEEL: LazyLock<Vec<&LayoutEdit>> = LazyLock::new(|| {
+    let edits = LAYOUT_EDITS.iter().filter(|edit| edit.mechanism.is_on());
+    let mut wheel =
+        Vec::from_iter(edits.flat_map(|edit| (0..knob(edit.name, edit.weight)).map(move |_| edit)));
+    wheel.sort_by_key(|edit| edit.name);
+    wheel
+});
+
+pub(crate) struct Editor<'e> {
+    pub layout: &'e mut Layout,
+    /// Other streams to take records from.
+    pub donors: &'e [Layout],
+    pub grammar: &'e Grammar,
+    pub rng: &'e mut Rng,
+}
+
+impl Editor<'_> {
+    /// Makes one edit at random, if one of a few tries applies.
+    pub(crate) fn edit(&mut self) -> Option<Cause> {
+        const MAX_TRIES: usize = 8;
+        (0..MAX_TRIES).find_map(|_| (WHEEL.choose(self.rng)?.apply)(self))
+    }
+
+    /// Sets a field, and pins it.
+    fn set(&mut self, index: usize, value: u64) -> bool {
+        let is_set = self.layout.set(index, value);
+        self.layout.pieces[index].slot_mut().into_iter().for_each(|slot| slot.is_pinned |= is_set);
+        is_set
+    }
+}
+
+/// A point is picked first, and then a hit, or literals would drown out headers.
+fn pick_field(
+    layout: &Layout,
+    rng: &mut Rng,
+    is_apt: impl Fn(&Slot) -> bool,
+) -> Option<(usize, Slot)> {
+    let apt = || layout.slots().filter(|(_, slot)| !slot.point.is_checksum() && is_apt(slot));
+    let mut names: Vec<NameId> = Vec::new();
+    for (_, slot) in apt() {
+        if !names.contains(&slot.name()) {
+            names.push(slot.name());
+        }
+    }
+    let name = *names.choose(rng)?;
+    let mut own = apt().filter(|(_, slot)| slot.name() == name);
+    let (index, slot) = match rng.random_range(0..5) {
+        0 => own.next(),
+        1 => own.next_back(),
+        _ => own.clone().nth((0..own.count()).choose(rng)?),
+    }?;
+    Some((index, *slot))
+}
+
+fn nth_of(layout: &Layout, index: usize, slot: &Slot) -> u64 {
+    layout.slots().filter(|(at, other)| *at < index && other.name() == slot.name()).count() as u64
+}
+
+/// As in `match.dist[3]`.
+pub(crate) fn field_label(layout: &Layout, index: usize) -> String {
+    let label = |slot: &Slot| format!("{}[{}]", slot.point.name(), nth_of(layout, index, slot));
+    layout.pieces[index].slot().map(label).unwrap_or_default()
+}
+
+/// Names the place of a piece by the last field before it.
+pub(crate) fn place_label(layout: &Layout, index: usize) -> String {
+    match layout.slots().rfind(|(at, _)| *at < index) {
+        Some((at, _)) => format!("after {}", field_label(layout, at)),
+        None => "at the start".into(),
+    }
+}
+
+/// `old` is the field as it was.
+pub(crate) fn munge_cause(layout: &Layout, index: usize, old: &Slot, value: u64) -> Cause {
+    let to = Injection {
+        point: old.point.name().into(),
+        nth: nth_of(layout, index, old),
+        value: value.into(),
+    };
+    Cause::Munge { from: old.value.into(), to }
+}
