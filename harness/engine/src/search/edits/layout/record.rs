@@ -99,30 +99,28 @@ fn pick_record(layout: &Layout, rng: &mut Rng) -> Option<Range<usize>> {
     let (start, _) = pick_field(layout, rng, |slot| {
         (takes_any || heads.contains(&slot.name())) && (takes_bulk || !slot.is_bulk)
     })?;
-    record_at(layout, start, rng)
-}
-
-fn said(verb: &str, layout: &Layout, record: &Range<usize>) -> String {
-    format!("{verb} the record of {}", field_label(layout, record.start))
-}
-
-fn delete(Editor { layout, rng, .. }: &mut Editor) -> Option<Cause> {
-    let mut record = pick_record(layout, rng)?;
-    let (mut words, name) =
-        (said("delete", layout, &record), layout.pieces[record.start].slot()?.name());
-    // Several at once soon make a stream small.
+    let mut record = record_at(layout, start, rng)?;
+    // What belongs together may take several records, and several at once soon make a stream small.
+    let name_at = |index: usize| Some(layout.pieces.get(index)?.slot()?.name());
     let mut count = 1;
-    while rng.random_ratio(count, count + 1)
-        && layout
-            .pieces
-            .get(record.end)
-            .and_then(Piece::slot)
-            .is_some_and(|slot| slot.name() == name)
+    while name_at(record.end) == name_at(start) && rng.random_ratio(count.min(4), count.min(4) + 1)
     {
         record.end = record_at(layout, record.end, rng)?.end;
         count += 1;
     }
-    words.extend((count > 1).then(|| format!(" and {} more", count - 1)));
+    Some(record)
+}
+
+fn said(verb: &str, layout: &Layout, record: &Range<usize>) -> String {
+    let mut names = layout.pieces[record.clone()].iter().filter_map(Piece::slot).map(Slot::name);
+    let head = names.next();
+    let count = 1 + names.filter(|name| Some(*name) == head).count();
+    format!("{verb} {} from {}", counted(count, "record"), field_label(layout, record.start))
+}
+
+fn delete(Editor { layout, rng, .. }: &mut Editor) -> Option<Cause> {
+    let record = pick_record(layout, rng)?;
+    let words = said("delete", layout, &record);
     layout.remove(record);
     Some(Cause::Reshape(words))
 }

@@ -10,7 +10,7 @@ use super::mend::{Child, Mender, full_probe};
 use super::population::{Member, Nominee};
 use crate::base::seed::{Rng, Seed};
 use crate::call::{Interest, Mismatch, NameId, Probe, Run};
-use crate::field::{Layout, Marks};
+use crate::field::{Layout, Marks, PieceKind};
 use crate::model::case::{Cause, Draft};
 use crate::model::outcome::Outcome;
 use crate::model::samples::Origin;
@@ -102,6 +102,7 @@ impl<'b, 'a> Breeder<'b, 'a> {
     fn lay_out(&mut self, member: Member) -> (Laid, Layout) {
         let stream = Draft::with_changes(&member.input, member.changes.iter().cloned()).stream;
         let (decoder, run) = self.trace(&stream);
+        let c0 = self.tester.prober(decoder).notes.call_count;
         let grammar = &mut self.knowledge.grammar;
         let unseen: Vec<NameId> = run
             .trace
@@ -118,6 +119,39 @@ impl<'b, 'a> Breeder<'b, 'a> {
             &run,
             Seed(self.rng.random()),
         );
+        if knob("dump", 0) > 0 && self.rng.random_ratio(1, knob("dump", 0)) {
+            use std::io::Write;
+            let mut f = std::fs::OpenOptions::new()
+                .append(true)
+                .create(true)
+                .open("/tmp/rig/dump")
+                .unwrap();
+            let mut t = format!(
+                "\nLEN {} hits {} probes {} {:?}: ",
+                stream.len(),
+                run.trace.hit_count,
+                self.tester.prober(decoder).notes.call_count - c0,
+                run.outcome.clone().map(|_| ())
+            );
+            for p in &layout.pieces {
+                match p.kind {
+                    PieceKind::Field(s) if s.is_bulk => t += ".",
+                    PieceKind::Field(s) => {
+                        t += &format!(
+                            " {}={}{}",
+                            s.point.name(),
+                            s.value,
+                            if s.is_length() { "L" } else { "" }
+                        )
+                    }
+                    PieceKind::Gap => t += &format!(" <{}>", p.len_bits()),
+                    PieceKind::Padding => t += " _",
+                    PieceKind::SpanStart(_) => t += " [",
+                    PieceKind::SpanEnd(_) => t += " ]",
+                }
+            }
+            writeln!(f, "{t}").unwrap();
+        }
         if !Mechanism::Resizing.is_on() {
             layout.forget_spans();
         }

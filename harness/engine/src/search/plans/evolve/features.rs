@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::call::{Hit, Run};
 use crate::field::Grammar;
 use crate::model::outcome::{Outcome, OutcomeClass};
-use crate::search::mechanism::Mechanism;
+use crate::search::mechanism::{Mechanism, knob};
 
 /// Only a point's first values are told apart, which are those of the starting streams.
 const MAX_TAGS: usize = 12;
@@ -23,6 +23,7 @@ pub(super) struct CostClass(u8);
 #[derive(Clone, Copy)]
 enum Fact {
     Value,
+    Width,
     Succession,
     Count,
     Trend,
@@ -82,6 +83,7 @@ fn class(hit: &Hit, is_bulk: bool, grammar: &Grammar) -> u32 {
 #[derive(Clone, Copy, Default)]
 struct Seen {
     classes: u128,
+    widths: u128,
     predecessors: u128,
     count: u64,
     last_value: u64,
@@ -112,14 +114,15 @@ pub(super) fn features_of(run: &Run, grammar: &Grammar) -> Vec<FeatureId> {
         // In a rejected stream, the values that stopped it are of no use to its children.
         if is_first(&mut seen.classes, class) && is_accepted {
             add(Fact::Value, [name.0.into(), class.into()]);
-            if !seen.is_bulk && paired.len() < MAX_PAIRED {
-                let coarse = if matches!(class, 9..96) && hit.width_bits > 3 {
-                    128 + class / 4
-                } else {
-                    class
-                };
-                paired.push(u64::from(name.0) << 8 | u64::from(coarse));
+            if !seen.is_bulk
+                && paired.len() < MAX_PAIRED
+                && (grammar.values(name).len() <= knob("enum", 8) as usize || matches!(class, 96..))
+            {
+                paired.push(u64::from(name.0) << 8 | u64::from(class));
             }
+        }
+        if is_accepted && is_first(&mut seen.widths, hit.width_bits) {
+            add(Fact::Width, [name.0.into(), hit.width_bits.into()]);
         }
         if is_first(&mut seen.predecessors, last_name) {
             add(Fact::Succession, [last_name.into(), name.0.into()]);
