@@ -1,7 +1,8 @@
 //! Binary trees of suffixes, newest at the root, which give the nearest match of every length.
 
-use super::matches::{BIAS, Heads, MAX_MATCH_BYTES, MIN_MATCH_BYTES, WINDOW_BYTES, common_bytes};
+use super::matches::{BIAS, Heads, MAX_MATCH_BYTES, MIN_MATCH_BYTES, WINDOW_BYTES};
 use super::token;
+use crate::compare::common_len;
 
 /// Bounds the time and the matches for one position.
 const MAX_DEPTH: usize = 64;
