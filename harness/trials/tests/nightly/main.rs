@@ -2,6 +2,7 @@
 
 mod foreign;
 mod load;
+mod orphans;
 mod reports;
 #[expect(dead_code, reason = "the other test program uses the rest")]
 #[path = "../trials/support.rs"]

@@ -8,6 +8,7 @@ mod memory;
 mod poll;
 mod process;
 mod signals;
+mod warden;
 mod worker;
 
 #[cfg(any(feature = "libfuzzer", feature = "afl"))]

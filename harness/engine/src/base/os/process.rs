@@ -11,6 +11,8 @@ use rustix::process::{
     waitid,
 };
 
+use super::warden::Ward;
+
 /// Holds the supervisor's process number, so that a program which a decoder starts is no worker.
 pub(super) const WORKER_VARIABLE: &str = "BITSTOMP_SUPERVISOR";
 
@@ -19,19 +21,22 @@ pub(super) const WORKER_VARIABLE: &str = "BITSTOMP_SUPERVISOR";
 pub(crate) struct Group {
     pub leader: Child,
     status: Option<ExitStatus>,
+    ward: Option<&'static Ward>,
 }
 
 impl Group {
     pub(super) fn spawn(command: &mut Command) -> io::Result<Self> {
-        Ok(Self { leader: command.process_group(0).spawn()?, status: None })
+        Ok(Self { leader: command.process_group(0).spawn()?, status: None, ward: None })
     }
 
-    /// Starts another program, which dies with this one.
+    /// Starts another program, whose whole group dies with this process.
     pub(crate) fn spawn_limited(
         command: &mut Command,
         max_data_bytes: Option<usize>,
     ) -> io::Result<Self> {
+        let ward = Ward::get()?;
         let prepare = move || {
+            ward.enter();
             process::set_parent_process_death_signal(Some(Signal::KILL))?;
             if let Some(bytes) = max_data_bytes.map(|bytes| bytes as u64) {
                 process::setrlimit(
@@ -41,8 +46,11 @@ impl Group {
             }
             Ok(())
         };
-        // SAFETY: between fork and exec the closure makes two system calls, and neither allocates nor locks.
-        Self::spawn(unsafe { command.env_remove(WORKER_VARIABLE).pre_exec(prepare) })
+        // SAFETY: between fork and exec the closure makes three system calls, and neither allocates nor locks.
+        let command = unsafe { command.env_remove(WORKER_VARIABLE).pre_exec(prepare) };
+        let mut group = Self::spawn(command).inspect_err(|_| ward.release())?;
+        group.ward = Some(ward);
+        Ok(group)
     }
 
     /// Readable once the leader has exited. An old kernel has none.
@@ -67,6 +75,9 @@ impl Group {
         }
         let _ = kill_process_group(self.pid(), Signal::KILL);
         let _ = self.leader.kill();
+        if let Some(ward) = self.ward.take() {
+            ward.release();
+        }
         Ok(*self.status.insert(self.leader.wait()?))
     }
 }
