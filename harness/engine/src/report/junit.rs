@@ -76,15 +76,34 @@ fn finding_test(target: &str, finding: &FindingReport) -> TestCase {
         Some(reason) => skipped(&format!("allowed: {reason}")),
         None => failed(&finding.kind.to_string(), &finding.message),
     };
-    status.set_description(format!("{}\nreplay {}", finding.story(), finding.replay));
+    status.set_description(body(finding));
     test(target, &finding.signature, status)
+}
+
+fn body(finding: &FindingReport) -> String {
+    format!("{}\nreplay {}", finding.story(), finding.replay)
+}
+
+/// Many viewers show only the body.
+fn failed_vector(
+    target: &TargetReport,
+    name: &str,
+    signature: &str,
+    message: &str,
+) -> TestCaseStatus {
+    let finding = target.findings.iter().find(|finding| finding.signature == signature);
+    let simplest =
+        finding.map(|it| format!("\n\nThe simplest failure of this kind:\n{}", body(it)));
+    let mut status = failed(signature, message);
+    status.set_description(format!("{name}: {message}{}", simplest.unwrap_or_default()));
+    status
 }
 
 fn vector_tests<'a>(
     target: &'a TargetReport,
     conformance: &'a Conformance,
 ) -> impl Iterator<Item = TestCase> + 'a {
-    let status = |result: &VectorResult| match result {
+    let status = |name: &str, result: &VectorResult| match result {
         VectorResult::Pass => TestCaseStatus::success(),
         VectorResult::Lenient { leniency } => skipped(&format!("leniency: {leniency}")),
         VectorResult::Fail { signature, .. }
@@ -92,12 +111,14 @@ fn vector_tests<'a>(
         {
             skipped(&format!("allowed: {signature}"))
         }
-        VectorResult::Fail { signature, message } => failed(signature, message),
+        VectorResult::Fail { signature, message } => {
+            failed_vector(target, name, signature, message)
+        }
         VectorResult::NotRun => skipped("not run"),
     };
     conformance.vectors.iter().flat_map(move |vector| {
         conformance.decoders.iter().zip(&vector.results).map(move |(decoder, result)| {
-            test(&format!("{}.{decoder}", target.name), &vector.name, status(result))
+            test(&format!("{}.{decoder}", target.name), &vector.name, status(&vector.name, result))
         })
     })
 }
