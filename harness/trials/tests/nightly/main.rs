@@ -1,6 +1,7 @@
 //! Foreign decoders, reports, shards and bad circumstances, through the command line.
 
 mod foreign;
+mod generate;
 mod junit;
 mod load;
 mod orphans;
