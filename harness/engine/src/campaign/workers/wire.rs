@@ -24,6 +24,8 @@ pub(crate) struct Settings {
     pub foreign: Option<(Foreign, Role)>,
     /// For every target that has one.
     pub base: Option<Base>,
+    /// No check is optional.
+    pub is_strict: bool,
 }
 
 impl Settings {
@@ -32,6 +34,11 @@ impl Settings {
         if let Some(given) = &self.base {
             let bases = targets.iter_mut().filter_map(|target| target.base.as_mut());
             bases.for_each(|base| base.clone_from(given));
+        }
+        if self.is_strict {
+            for target in &mut *targets {
+                target.leniencies.retain(|leniency| !leniency.is_optional_check);
+            }
         }
         let Some((foreign, role)) = &self.foreign else { return };
         for target in targets {

@@ -79,6 +79,9 @@ pub(super) struct WorkerArgs {
     /// Test this program: it uses standard input and output, or {in} and {out} files; no shell runs it
     #[arg(long, value_name = "COMMAND")]
     pub decoder: Option<String>,
+    /// Fail a decoder that skips a check which the specification makes optional
+    #[arg(long)]
+    pub strict: bool,
     /// The time that one call may take, such as 500ms
     #[arg(long, value_name = "TIME", value_parser = duration)]
     pub timeout: Option<Duration>,

@@ -15,6 +15,7 @@ use crate::model::finding_set::FindingSet;
 use crate::model::judged::Verdict;
 use crate::model::report::{Conformance, Event, VectorReport, VectorResult};
 use crate::model::target;
+use crate::model::target::Target;
 use crate::search::vectors::Vector;
 use crate::search::{Stats, vectors};
 
@@ -86,6 +87,7 @@ pub(super) fn conform(program: &Program, args: &ConformArgs) -> Result<Status> {
             vector.name
         ));
     }
+    summary.notes.extend(skipped_checks(target, &rows));
     summary.conformance = Some(Conformance {
         decoders: target.decoders.iter().map(|decoder| decoder.name.clone()).collect(),
         vectors: rows,
@@ -103,6 +105,21 @@ fn given_vectors(folders: &[PathBuf]) -> Result<Vec<Vector>> {
         all.extend(vectors::read(folder)?.into_iter().map(|vector| vector.under(prefix)));
     }
     Ok(all)
+}
+
+/// A note for each decoder that skips some.
+fn skipped_checks(target: &Target, rows: &[VectorReport]) -> impl Iterator<Item = String> {
+    target.decoders.iter().enumerate().filter_map(move |(column, decoder)| {
+        let checks = target.leniencies.iter().filter(|leniency| leniency.is_optional_check);
+        let skipped = checks.map(|check| check.name.clone()).filter(|name| {
+            let excused = VectorResult::Lenient { leniency: name.clone() };
+            rows.iter().any(|row| row.results.get(column) == Some(&excused))
+        });
+        let names = Vec::from_iter(skipped).join(", ");
+        (!names.is_empty()).then(|| {
+            format!("`{}` skips optional checks, which --strict requires: {names}", decoder.name)
+        })
+    })
 }
 
 fn result_of(verdict: Verdict) -> VectorResult {

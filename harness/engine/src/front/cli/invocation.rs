@@ -43,8 +43,12 @@ impl Invocation {
             .transpose()?;
         let overrides = Overrides { timeout: args.timeout, max_memory_bytes: args.max_memory };
         let base = args.base.as_deref().map(Base::read).transpose()?;
-        let settings =
-            Settings { overrides, foreign: foreign.map(|foreign| (foreign, role)), base };
+        let settings = Settings {
+            overrides,
+            foreign: foreign.map(|foreign| (foreign, role)),
+            base,
+            is_strict: args.strict,
+        };
         let mut targets = program.targets()?;
         settings.apply(&mut targets);
         let options = [
@@ -59,6 +63,7 @@ impl Invocation {
             .into_iter()
             .filter_map(|(option, value)| Some([option.to_owned(), value?]))
             .flatten()
+            .chain(args.strict.then(|| "--strict".to_owned()))
             .collect();
         let replay_command = ReplayCommand { program: program.command_words(), options };
         Ok(Self { targets, settings, replay_command, jobs: args.jobs, _scratch: scratch })

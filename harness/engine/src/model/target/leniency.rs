@@ -11,6 +11,7 @@ pub struct Leniency {
     pub(crate) reason: String,
     pub(crate) conditions: Vec<Condition>,
     pub(crate) is_foreign_only: bool,
+    pub(crate) is_optional_check: bool,
 }
 
 type Predicate = dyn Fn(&[u8]) -> bool;
@@ -29,6 +30,7 @@ impl Leniency {
             reason: reason.into(),
             conditions: Vec::new(),
             is_foreign_only: false,
+            is_optional_check: false,
         }
     }
 
@@ -54,6 +56,15 @@ impl Leniency {
     /// Applies only to a program given with `--decoder`. The target's own decoders must still agree.
     pub fn foreign_only(mut self) -> Self {
         self.is_foreign_only = true;
+        self
+    }
+
+    /// Makes this a check that the specification lets a decoder skip, and `--strict` does not.
+    ///
+    /// It excuses only accepting a stream. The decoder must still agree with what the reference
+    /// makes of that stream when every `checksum!` passes.
+    pub fn optional_check(mut self) -> Self {
+        self.is_optional_check = true;
         self
     }
 }

@@ -12,15 +12,14 @@ use crate::model::judged::Verdict;
 use crate::model::outcome::Outcome;
 use crate::model::target::{Decoded, Decoder, DecoderId, Target};
 use crate::model::violation::{Kind, Oracle, Violation, difference, gist};
+use leniency::Answer;
 
 register!(CHECKS, static CHECK: Check = Check { order: 1, judge };);
 
 fn judge(Trial { executor, id, stream, run, expected, .. }: &mut Trial) -> Option<Verdict> {
     let violation = expected.check(&executor.target.decoders[id.0], &run.outcome)?;
-    Some(match leniency::excuse(executor, *id, stream.bytes, &run.outcome, expected, &violation) {
-        Some(leniency) => Verdict::Excused { leniency },
-        None => Verdict::Violated(violation),
-    })
+    let answer = Answer { id: *id, stream: stream.bytes, outcome: &run.outcome };
+    Some(answer.verdict(executor, expected, violation))
 }
 
 /// What is held to be right for one stream.
