@@ -43,6 +43,7 @@ pub use common::{Decoded, Error, Extent, Level};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::deflate::fast::inflate_portable;
+    pub use crate::deflate::reference::survey::{Survey, survey};
     pub use crate::huffman::method::HuffmanMethod;
     pub use crate::prefix::{Limiter, code_lengths};
 

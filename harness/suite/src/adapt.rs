@@ -7,6 +7,8 @@ use bitstomp_codec::{self as codec, Level};
 
 pub(crate) const LEVELS: [(&str, Level); 3] =
     [("fast", Level::Fast), ("default", Level::Default), ("best", Level::Best)];
+/// The most output that a leniency decodes to tell whether it applies.
+pub(crate) const PREDICATE_LIMIT_BYTES: usize = 64 << 20;
 /// The most that a decoder reserves before it has any output.
 const MAX_FIRST_CAPACITY_BYTES: usize = 128 << 10;
 

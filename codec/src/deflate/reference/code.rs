@@ -43,8 +43,11 @@ impl Code {
     /// 3.2.7 allows a distance code of no codeword, or of one with one bit. Like zlib, we extend
     /// the second to a block that holds only its end.
     fn may_be_incomplete(&self) -> bool {
-        let is_lone_bit = self.symbols.len() == 1 && self.counts[1] == 1;
-        self.alphabet != Alphabet::CodeLength && (self.symbols.is_empty() || is_lone_bit)
+        self.alphabet != Alphabet::CodeLength && (self.symbols.is_empty() || self.is_lone_bit())
+    }
+
+    pub(super) fn is_lone_bit(&self) -> bool {
+        self.symbols.len() == 1 && self.counts[1] == 1
     }
 
     /// Codewords arrive most significant bit first, and those of one length are consecutive.

@@ -5,6 +5,7 @@
 mod code;
 mod dynamic;
 mod reader;
+pub(crate) mod survey;
 
 use std::sync::LazyLock;
 
@@ -14,6 +15,7 @@ use super::{Alphabet, Corruption};
 use crate::{Decoded, Error};
 use code::Code;
 pub(crate) use reader::Reader;
+use survey::Survey;
 
 type Result<T> = std::result::Result<T, Error<Corruption>>;
 
@@ -31,8 +33,12 @@ pub fn decode(stream: &[u8], limit_bytes: usize) -> Result<Decoded> {
 }
 
 /// Appends one stream's output to `bytes`, and leaves the reader on the byte after the stream (3.2.3).
-pub(crate) fn inflate(reader: &mut Reader, bytes: &mut Vec<u8>, limit_bytes: usize) -> Result<()> {
-    let mut out = Output { start: bytes.len(), bytes, limit_bytes };
+pub(crate) fn inflate(
+    reader: &mut Reader,
+    bytes: &mut Vec<u8>,
+    limit_bytes: usize,
+) -> Result<Survey> {
+    let mut out = Output { start: bytes.len(), bytes, limit_bytes, survey: Survey::default() };
     loop {
         let is_final = point!("block.final", reader.bits(1)?, bits = 1) == 1;
         match point!("block.type", reader.bits(2)?, bits = 2) {
@@ -40,13 +46,14 @@ pub(crate) fn inflate(reader: &mut Reader, bytes: &mut Vec<u8>, limit_bytes: usi
             1 => compressed_block(reader, &FIXED_CODES, &mut out)?,
             2 => {
                 let codes = dynamic::read_codes(reader)?;
+                out.survey.has_lone_end_code |= codes.litlen.is_lone_bit();
                 compressed_block(reader, &codes, &mut out)?;
             }
             _ => return corrupt(Corruption::ReservedBlockType),
         }
         if is_final {
             reader.skip_to_byte_boundary();
-            return Ok(());
+            return Ok(out.survey);
         }
     }
 }
@@ -86,7 +93,9 @@ fn compressed_block(reader: &mut Reader, codes: &Codes, out: &mut Output) -> Res
             length_symbol => {
                 let length = read_length(reader, length_symbol)?;
                 let distance_symbol = point!("dist.symbol", codes.distance.read(reader)?, bits = 5);
-                out.repeat(read_distance(reader, distance_symbol)?, length)?;
+                let distance_bytes = read_distance(reader, distance_symbol)?;
+                out.repeat(distance_bytes, length)?;
+                out.survey.note_match(length_symbol, length, distance_bytes);
             }
         }
     }
@@ -127,6 +136,7 @@ struct Output<'a> {
     /// Bytes before this one belong to earlier streams, which no match may reach.
     start: usize,
     limit_bytes: usize,
+    survey: Survey,
 }
 
 impl Output<'_> {

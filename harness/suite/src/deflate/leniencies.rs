@@ -1,7 +1,11 @@
 //! The streams on which somebody else's decoder may give another verdict than ours.
 
 use bitstomp::Leniency;
-use bitstomp_codec::{deflate, zlib};
+use bitstomp_codec::__private::{Survey, survey};
+use bitstomp_codec::{deflate, gzip, zlib};
+
+use super::members::members;
+use crate::adapt::PREDICATE_LIMIT_BYTES;
 
 /// A rule on which respected decoders differ.
 pub(super) struct Dispute {
@@ -45,11 +49,6 @@ pub(super) const DISTANCE_TOO_FAR: Dispute = Dispute {
     reason: "the gzip program copies whatever its window holds, and leaves the verdict to the CRC-32",
     errors: &["distance too far back"],
 };
-pub(super) const HEADER_CRC: Dispute = Dispute {
-    name: "header-crc",
-    reason: "RFC 1952 lets a decoder skip the header's CRC",
-    errors: &["header CRC mismatch"],
-};
 pub(super) const OTHER_FORMAT: Dispute = Dispute {
     name: "other-format",
     reason: "the gzip program also reads gzip 0.5, compress, pack, LZH and zip files",
@@ -72,15 +71,21 @@ pub(super) const UNDERSTATED_WINDOW: Dispute = Dispute {
     reason: "a decoder that sizes its window from the header cannot follow a longer distance",
     errors: &[],
 };
+pub(super) const LONG_258: Dispute = Dispute {
+    name: "long-258",
+    reason: "RFC 1951 ends the range of symbol 284 at 257, though its extra bits reach 258",
+    errors: &[],
+};
+pub(super) const LONE_END_CODE: Dispute = Dispute {
+    name: "lone-end-code",
+    reason: "RFC 1951 grants a code of one codeword only to distances",
+    errors: &[],
+};
 
 /// Those that all three formats have.
 pub(super) const OF_BLOCKS: [Dispute; 5] =
     [TOO_MANY_CODES, RESERVED_SYMBOL, INCOMPLETE_CODE, UNASSIGNED_CODEWORD, REPEAT_AT_START];
-pub(super) const OF_GZIP: [Dispute; 4] =
-    [DISTANCE_TOO_FAR, HEADER_CRC, OTHER_FORMAT, TRAILING_BYTES];
-
-/// The most output that a predicate decodes.
-const LIMIT_BYTES: usize = 64 << 20;
+pub(super) const OF_GZIP: [Dispute; 3] = [DISTANCE_TOO_FAR, OTHER_FORMAT, TRAILING_BYTES];
 
 impl Dispute {
     fn leniency(&self) -> Leniency {
@@ -89,30 +94,66 @@ impl Dispute {
     }
 }
 
+/// `surveys` gives one for each raw stream within a stream that we accept, and otherwise none.
+fn of_blocks(surveys: fn(&[u8]) -> Vec<Survey>) -> impl Iterator<Item = Leniency> {
+    let shown_by = |dispute: Dispute, shows: fn(&Survey) -> bool| {
+        dispute.leniency().on_stream(move |stream| surveys(stream).iter().any(shows))
+    };
+    OF_BLOCKS.iter().map(Dispute::leniency).chain([
+        shown_by(LONG_258, |survey| survey.has_long_258),
+        shown_by(LONE_END_CODE, |survey| survey.has_lone_end_code),
+    ])
+}
+
+fn raw_survey(stream: &[u8]) -> Option<Survey> {
+    survey(stream, PREDICATE_LIMIT_BYTES).ok().map(|(survey, _)| survey)
+}
+
+fn zlib_survey(stream: &[u8]) -> Option<Survey> {
+    zlib::reference::decode(stream, PREDICATE_LIMIT_BYTES).ok()?;
+    raw_survey(&stream[2..])
+}
+
+fn gzip_surveys(file: &[u8]) -> Vec<Survey> {
+    let decoded = gzip::reference::decode(file, PREDICATE_LIMIT_BYTES);
+    decoded.map_or(Vec::new(), |_| members(file).map(|member| member.survey).collect())
+}
+
+pub(super) fn understates_window(stream: &[u8]) -> bool {
+    zlib_survey(stream).is_some_and(|survey| survey.farthest_bytes > 256 << (stream[0] >> 4))
+}
+
 pub(super) fn deflate() -> impl Iterator<Item = Leniency> {
     let trailing = TRAILING_BYTES.leniency().on_stream(|stream| {
-        deflate::reference::decode(stream, LIMIT_BYTES)
+        deflate::reference::decode(stream, PREDICATE_LIMIT_BYTES)
             .is_ok_and(|out| out.consumed_bytes < stream.len())
     });
     // Only generated streams are excused: with no CRC-32 to catch it, this mistake leaks stale memory.
     let too_far = Dispute { errors: &[], ..DISTANCE_TOO_FAR }.leniency();
-    OF_BLOCKS.iter().map(Dispute::leniency).chain([trailing, too_far])
+    of_blocks(|stream| Vec::from_iter(raw_survey(stream))).chain([trailing, too_far])
 }
 
+/// No check is optional: RFC 1950, 2.3, demands those of the header and of the Adler-32.
 pub(super) fn zlib() -> impl Iterator<Item = Leniency> {
-    let decode = |stream: &[u8]| zlib::reference::decode(stream, LIMIT_BYTES);
-    let trailing = TRAILING_BYTES
-        .leniency()
-        .on_stream(move |stream| decode(stream).is_ok_and(|out| out.consumed_bytes < stream.len()));
-    let window = UNDERSTATED_WINDOW.leniency().on_stream(move |stream| {
-        decode(stream).is_ok_and(|out| {
-            let window_bytes = 256 << (stream[0] >> 4);
-            window_bytes < out.bytes.len().min(32_768)
-        })
+    let trailing = TRAILING_BYTES.leniency().on_stream(|stream| {
+        zlib::reference::decode(stream, PREDICATE_LIMIT_BYTES)
+            .is_ok_and(|out| out.consumed_bytes < stream.len())
     });
-    OF_BLOCKS.iter().map(Dispute::leniency).chain([trailing, window])
+    let window = UNDERSTATED_WINDOW.leniency().on_stream(understates_window);
+    of_blocks(|stream| Vec::from_iter(zlib_survey(stream))).chain([trailing, window])
 }
 
 pub(super) fn gzip() -> impl Iterator<Item = Leniency> {
-    OF_BLOCKS.iter().chain(&OF_GZIP).map(Dispute::leniency)
+    // RFC 1952, 2.3.1.2.
+    let optional = |name, what| {
+        let reason = format!("RFC 1952 lets a decoder skip {what}");
+        Leniency::new(name, reason).foreign_only().optional_check()
+    };
+    of_blocks(gzip_surveys).chain(OF_GZIP.iter().map(Dispute::leniency)).chain([
+        optional("header-crc", "the header's CRC").on_error("header CRC mismatch"),
+        optional("trailer-crc", "the trailer's CRC-32").on_error("CRC-32 mismatch"),
+        optional("trailer-size", "the trailer's size").on_error("size mismatch"),
+        optional("cut-trailer", "the trailer, and so miss that it is cut short")
+            .on_stream(|file| members(file).any(|member| member.is_trailer_cut)),
+    ])
 }

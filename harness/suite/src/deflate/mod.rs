@@ -2,6 +2,7 @@
 
 mod generate;
 mod leniencies;
+mod members;
 #[cfg(test)]
 mod tests;
 

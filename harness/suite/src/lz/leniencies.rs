@@ -3,8 +3,13 @@
 use bitstomp::Leniency;
 use bitstomp_codec::lzma;
 
+use crate::adapt::PREDICATE_LIMIT_BYTES;
+
 pub(super) const TRAILING_BYTES: &str = "trailing-bytes";
 pub(super) const PAST_DICTIONARY: &str = "past-dictionary";
+pub(super) const WIDE_LITERAL_CONTEXT: &str = "wide-literal-context";
+pub(super) const UNUSUAL_DICTIONARY: &str = "unusual-dictionary";
+pub(super) const SIZE_AND_MARKER: &str = "size-and-marker";
 /// The largest that an `xz` preset writes.
 const MAX_USUAL_DICTIONARY_BYTES: u32 = 64 << 20;
 
@@ -14,20 +19,22 @@ pub(super) fn lzma() -> impl Iterator<Item = Leniency> {
             .on_error("trailing bytes"),
         Leniency::new(PAST_DICTIONARY, "a decoder may keep more history than the header asks for")
             .on_error("past the dictionary"),
-        Leniency::new("wide-literal-context", "liblzma decodes only where lc + lp is at most 4")
-            .on_stream(has_wide_literal_context),
-        Leniency::new(
-            "unusual-dictionary",
-            "a decoder may refuse a huge or an odd dictionary size",
-        )
-        .on_stream(has_unusual_dictionary),
-        Leniency::new("size-and-marker", "older decoders take a size or an end marker, not both")
-            .on_stream(has_size_and_marker),
+        Leniency::new(WIDE_LITERAL_CONTEXT, "liblzma decodes only where lc + lp is at most 4")
+            .on_stream(|stream| has_wide_literal_context(stream) && is_valid(stream)),
+        Leniency::new(UNUSUAL_DICTIONARY, "a decoder may refuse a huge or an odd dictionary size")
+            .on_stream(|stream| has_unusual_dictionary(stream) && is_valid(stream)),
+        Leniency::new(SIZE_AND_MARKER, "older decoders take a size or an end marker, not both")
+            .on_stream(|stream| has_size_and_marker(stream) && is_valid(stream)),
     ];
     leniencies.into_iter().map(Leniency::foreign_only)
 }
 
-pub(super) fn has_wide_literal_context(stream: &[u8]) -> bool {
+/// That a decoder may refuse a header is no excuse for accepting a corrupt stream behind it.
+fn is_valid(stream: &[u8]) -> bool {
+    lzma::reference::decode(stream, PREDICATE_LIMIT_BYTES).is_ok()
+}
+
+fn has_wide_literal_context(stream: &[u8]) -> bool {
     stream.first().is_some_and(|&byte| byte < 225 && byte % 9 + byte / 9 % 5 > 4)
 }
 

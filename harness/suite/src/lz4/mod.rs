@@ -2,6 +2,7 @@
 
 mod generate;
 mod leniencies;
+mod outline;
 #[cfg(test)]
 mod tests;
 
@@ -29,12 +30,11 @@ pub(crate) fn block() -> Target {
         .bound(lz4::block::bound)
         .generator(generate::bare_block)
         .modules(["bitstomp_codec::lz4::block"]);
-    with_block_rules(target)
+    leniencies::block().fold(with_block_rules(target), Target::leniency)
 }
 
 fn with_block_rules(target: Target) -> Target {
-    leniencies::block()
-        .fold(target, Target::leniency)
+    target
         // The shortest input that may hold a match, the second length byte, and the window.
         .boundaries([13, 270, 1 << 16])
         .never_worse_than("best", "default", adapt::tolerance_bytes)

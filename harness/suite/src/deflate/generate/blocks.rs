@@ -9,6 +9,7 @@ use super::codes::Code;
 use super::flaw::Flaw;
 use super::tokens::{self, Plain, Token, WINDOW_BYTES};
 use super::{Sample, dynamic, spoil};
+use crate::deflate::leniencies::{LONE_END_CODE, LONG_258};
 
 const MAX_STORED_BYTES: usize = 65_535;
 
@@ -41,11 +42,17 @@ struct Writer<'a> {
     choices: &'a mut Choices,
     bits: Bits,
     plain: Plain,
+    has_lone_end_code: bool,
 }
 
 /// Also returns the farthest distance. A flaw that lies outside blocks is ignored.
 pub(super) fn write(choices: &mut Choices, flaw: Option<Flaw>) -> (Sample, usize) {
-    let mut writer = Writer { choices, bits: Bits::default(), plain: Plain::default() };
+    let mut writer = Writer {
+        choices,
+        bits: Bits::default(),
+        plain: Plain::default(),
+        has_lone_end_code: false,
+    };
     let count = writer.choices.edgy(1..=4);
     // No distance is too far once the window is full, which one small block cannot do.
     let is_too_far = flaw == Some(Flaw::DistanceTooFar);
@@ -58,12 +65,14 @@ pub(super) fn write(choices: &mut Choices, flaw: Option<Flaw>) -> (Sample, usize
         let place = if is_final { Place::Final } else { Place::Inner };
         writer.block(place, flaw.filter(|_| number == flawed));
     }
-    let Writer { choices, mut bits, plain } = writer;
+    let Writer { choices, mut bits, plain, has_lone_end_code } = writer;
     // With no final block, padding reads as the next header, which must not break another rule.
     if flaw != Some(Flaw::NoFinalBlock) {
         bits.pad(choices);
     }
-    (Sample { stream: bits.finish(), plain: plain.bytes }, plain.farthest_bytes)
+    let dispute =
+        plain.has_long_258.then_some(LONG_258).or(has_lone_end_code.then_some(LONE_END_CODE));
+    (Sample { stream: bits.finish(), plain: plain.bytes, dispute }, plain.farthest_bytes)
 }
 
 impl Writer<'_> {
@@ -159,6 +168,7 @@ impl Writer<'_> {
             return tokens::write(&mut self.bits, tokens, &FIXED_CODES.0, &FIXED_CODES.1);
         }
         let (litlen, mut distance) = dynamic::write(self.choices, &mut self.bits, tokens, flaw);
+        self.has_lone_end_code |= litlen.has_one_symbol();
         if flaw == Some(Flaw::UnassignedCodeword) {
             distance.misassign();
         }

@@ -24,6 +24,10 @@ impl Code {
         Self { lengths: lengths.to_vec(), codewords }
     }
 
+    pub(super) fn has_one_symbol(&self) -> bool {
+        self.lengths.iter().filter(|&&length| length > 0).count() == 1
+    }
+
     /// Moves a one-symbol code's symbol to the codeword that it does not own.
     pub(super) fn misassign(&mut self) {
         self.codewords.fill(1);

@@ -141,6 +141,7 @@ impl Flaw {
             Self::Adler32 => Invalid("adler-32-mismatch"),
             Self::Magic => Invalid("wrong-magic"),
             Self::ReservedFlag => Invalid("reserved-header-flags"),
+            Self::HeaderCrc => Invalid("header-crc-mismatch"),
             Self::Crc32 => Invalid("crc-32-mismatch"),
             Self::Size => Invalid("size-mismatch"),
             Self::TrailingBytes => Disputed(leniencies::TRAILING_BYTES),
@@ -151,7 +152,6 @@ impl Flaw {
             Self::ReservedSymbol(_) => Disputed(leniencies::RESERVED_SYMBOL),
             Self::UnderstatedWindow => Disputed(leniencies::UNDERSTATED_WINDOW),
             Self::OldMagic => Disputed(leniencies::OTHER_FORMAT),
-            Self::HeaderCrc => Disputed(leniencies::HEADER_CRC),
         }
     }
 }

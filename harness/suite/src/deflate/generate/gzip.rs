@@ -18,6 +18,7 @@ pub(super) fn write(choices: &mut Choices, flaw: Option<Flaw>) -> Sample {
         let member = member(choices, flaw.filter(|_| number == flawed));
         file.stream.extend(member.stream);
         file.plain.extend(member.plain);
+        file.dispute = file.dispute.or(member.dispute);
     }
     file
 }
@@ -25,14 +26,14 @@ pub(super) fn write(choices: &mut Choices, flaw: Option<Flaw>) -> Sample {
 fn member(choices: &mut Choices, flaw: Option<Flaw>) -> Sample {
     let mut stream = header(choices, flaw);
     let (body, _) = blocks::write(choices, flaw);
-    stream.extend(body.stream);
+    stream.extend(&body.stream);
     stream
         .extend(spoil(choices, flaw, Flaw::Crc32, crc32fast::hash(&body.plain), 32).to_le_bytes());
     stream.extend(spoil(choices, flaw, Flaw::Size, body.plain.len() as u32, 32).to_le_bytes());
     if flaw == Some(Flaw::Truncated) {
         stream.truncate(choices.edgy(1..=stream.len() - 1));
     }
-    Sample { stream, plain: body.plain }
+    Sample { stream, ..body }
 }
 
 fn header(choices: &mut Choices, flaw: Option<Flaw>) -> Vec<u8> {

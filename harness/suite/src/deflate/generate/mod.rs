@@ -11,6 +11,7 @@ mod zlib;
 
 use bitstomp::{Choices, Generated};
 
+use super::leniencies::Dispute;
 use flaw::{Flaw, Format};
 
 /// A stream, and what it decodes to if any flaw is overlooked.
@@ -18,6 +19,8 @@ use flaw::{Flaw, Format};
 struct Sample {
     stream: Vec<u8>,
     plain: Vec<u8>,
+    /// A spelling that we read, and another decoder may refuse.
+    dispute: Option<Dispute>,
 }
 
 pub(super) fn deflate(choices: &mut Choices) -> Generated {
@@ -38,7 +41,7 @@ fn generate(
     write: fn(&mut Choices, Option<Flaw>) -> Sample,
 ) -> Generated {
     let flaw = Flaw::choose(choices, format);
-    let Sample { mut stream, plain } = write(choices, flaw);
+    let Sample { mut stream, plain, dispute } = write(choices, flaw);
     match flaw {
         // A gzip file cut between members is valid, so its writer makes the cut.
         Some(Flaw::Truncated) if format != Format::Gzip => {
@@ -47,9 +50,10 @@ fn generate(
         Some(Flaw::TrailingBytes) => stream.extend(trailing_bytes(choices)),
         _ => {}
     }
-    match flaw {
-        Some(flaw) => flaw.claim(stream, format),
-        None => Generated::valid(stream, plain),
+    match (flaw, dispute) {
+        (Some(flaw), _) => flaw.claim(stream, format),
+        (None, Some(dispute)) => Generated::disputed(stream, dispute.name),
+        (None, None) => Generated::valid(stream, plain),
     }
 }
 

@@ -54,6 +54,7 @@ pub(super) struct Token {
 pub(super) struct Plain {
     pub(super) bytes: Vec<u8>,
     pub(super) farthest_bytes: usize,
+    pub(super) has_long_258: bool,
 }
 
 impl Plain {
@@ -156,6 +157,7 @@ impl Plain {
         // The longest length has a symbol of its own, and is also the last value of the one before.
         let has_own_symbol =
             len_bytes == 258 && !(choices.feature("length-258-in-extra-bits") && choices.one_in(2));
+        self.has_long_258 |= len_bytes == 258 && !has_own_symbol;
         let litlen = if has_own_symbol {
             Field::bare(285)
         } else {

@@ -11,10 +11,10 @@ pub(super) fn write(choices: &mut Choices, flaw: Option<Flaw>) -> Sample {
     if flaw == Some(Flaw::PresetDictionary) {
         stream.extend(choices.bytes(4));
     }
-    stream.extend(body.stream);
+    stream.extend(&body.stream);
     let adler = simd_adler32::adler32(&body.plain.as_slice());
     stream.extend(spoil(choices, flaw, Flaw::Adler32, adler, 32).to_be_bytes());
-    Sample { stream, plain: body.plain }
+    Sample { stream, ..body }
 }
 
 fn header(choices: &mut Choices, flaw: Option<Flaw>, farthest_bytes: usize) -> u16 {

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use bitstomp::Generated;
+use bitstomp_codec::__private::survey;
 
 use super::agreement::agreed;
 use super::{Format, oracles};
@@ -23,7 +24,11 @@ fn disputes(format: Format) -> Vec<Dispute> {
         Format::Zlib => vec![leniencies::TRAILING_BYTES, leniencies::UNDERSTATED_WINDOW],
         Format::Gzip => leniencies::OF_GZIP.into(),
     };
-    leniencies::OF_BLOCKS.into_iter().chain(own).collect()
+    leniencies::OF_BLOCKS
+        .into_iter()
+        .chain([leniencies::LONG_258, leniencies::LONE_END_CODE])
+        .chain(own)
+        .collect()
 }
 
 fn covers(dispute: &Dispute, error: &str) -> bool {
@@ -51,7 +56,7 @@ fn check_claim(format: Format, seed: u64) -> String {
     match outcome {
         Err(error) => assert!(covers(&dispute, &error), "{}, {case}", dispute.name),
         Ok(_) => {
-            assert!(["trailing-bytes", "understated-window"].contains(&dispute.name), "{case}")
+            assert!(dispute.errors.is_empty() || dispute.name == "trailing-bytes", "{case}")
         }
     }
     dispute.name.into()
@@ -59,12 +64,33 @@ fn check_claim(format: Format, seed: u64) -> String {
 
 #[test]
 fn our_decoders_honour_every_claim() {
-    for (format, violations) in [(Format::Deflate, 9), (Format::Zlib, 14), (Format::Gzip, 13)] {
+    for (format, violations) in [(Format::Deflate, 9), (Format::Zlib, 14), (Format::Gzip, 14)] {
         let claims: Vec<String> = (0..3000).map(|seed| check_claim(format, seed)).collect();
         let valid = claims.iter().filter(|claim| *claim == "valid").count();
-        assert!((1900..2200).contains(&valid), "{format:?}: {valid} valid");
+        assert!((1400..2000).contains(&valid), "{format:?}: {valid} valid");
         let names = BTreeSet::from_iter(claims);
         assert_eq!(names.len(), 1 + violations + disputes(format).len(), "{names:?}");
+    }
+}
+
+#[test]
+fn no_valid_stream_has_a_disputed_spelling() {
+    for generated in (0..1000).map(|seed| Format::Deflate.generate(seed)) {
+        let Ok((survey, _)) = survey(generated.stream(), usize::MAX) else { continue };
+        let is_claimed = |name| generated == Generated::disputed(generated.stream().into(), name);
+        assert!(generated.plain().is_none() || !(survey.has_long_258 || survey.has_lone_end_code));
+        assert!(survey.has_long_258 || !is_claimed("long-258"));
+        assert!(survey.has_lone_end_code || !is_claimed("lone-end-code"));
+    }
+}
+
+#[test]
+fn a_window_is_understated_only_by_a_distance_beyond_it() {
+    for seed in 0..1000 {
+        let generated = Format::Zlib.generate(seed);
+        let understated = Generated::disputed(generated.stream().into(), "understated-window");
+        let is_understated = leniencies::understates_window(generated.stream());
+        assert_eq!(is_understated, generated == understated, "seed {seed}");
     }
 }
 

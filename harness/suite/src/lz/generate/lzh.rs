@@ -66,7 +66,7 @@ fn write(choices: &mut Choices, flaw: Option<Flaw>) -> Written {
         let body = chunk.spell(choices, flaw);
         stream.extend([pieces::number(choices, body.len()), body].concat());
     }
-    Written { stream, plain }
+    Written { stream, plain, dispute: None }
 }
 
 /// A symbol, and the plain bits after it.

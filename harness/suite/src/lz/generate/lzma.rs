@@ -6,6 +6,9 @@ use super::Flaw::{self, *};
 use super::pieces::{self, append_copy, back};
 use super::range::Range;
 use super::{Generator, Origin, Written};
+use crate::lz::leniencies::{
+    SIZE_AND_MARKER, UNUSUAL_DICTIONARY, WIDE_LITERAL_CONTEXT, has_unusual_dictionary,
+};
 
 pub(in crate::lz) const LZMA: Generator = Generator {
     write,
@@ -83,7 +86,12 @@ fn write(choices: &mut Choices, flaw: Option<Flaw>) -> Written {
         &[start as u8],
         &packets.range.finish(flaw == Some(RangeEnd)),
     ];
-    Written { stream: stream.concat(), plain: packets.plain }
+    let stream = stream.concat();
+    let dispute = (lc + lp > 4)
+        .then_some(WIDE_LITERAL_CONTEXT)
+        .or(has_unusual_dictionary(&stream).then_some(UNUSUAL_DICTIONARY))
+        .or((has_size && has_marker).then_some(SIZE_AND_MARKER));
+    Written { stream, plain: packets.plain, dispute }
 }
 
 fn dictionary(choices: &mut Choices, flaw: Option<Flaw>) -> usize {

@@ -35,7 +35,7 @@ fn write(choices: &mut Choices, flaw: Option<Flaw>) -> Written {
     stream.extend(pieces::number(choices, tokens.literals.len()));
     stream.extend(tokens.literals);
     stream.extend(tokens.nibbles.finish(choices));
-    Written { stream, plain: tokens.plain }
+    Written { stream, plain: tokens.plain, dispute: None }
 }
 
 #[derive(Default)]

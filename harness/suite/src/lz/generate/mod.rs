@@ -24,6 +24,8 @@ use super::leniencies::{PAST_DICTIONARY, TRAILING_BYTES};
 struct Written {
     stream: Vec<u8>,
     plain: Vec<u8>,
+    /// The leniency under which another decoder may refuse it even then.
+    dispute: Option<&'static str>,
 }
 
 enum Origin {
@@ -57,8 +59,13 @@ impl Generator {
     }
 
     pub(super) fn stream_with(&self, choices: &mut Choices, flaw: Option<Flaw>) -> Generated {
-        let Written { mut stream, plain } = (self.write)(choices, flaw);
-        let Some(flaw) = flaw else { return Generated::valid(stream, plain) };
+        let Written { mut stream, plain, dispute } = (self.write)(choices, flaw);
+        let Some(flaw) = flaw else {
+            return match dispute {
+                Some(leniency) => Generated::disputed(stream, leniency),
+                None => Generated::valid(stream, plain),
+            };
+        };
         if flaw == Flaw::Cut {
             stream.truncate(stream.len() - choices.edgy(1..=stream.len()));
         } else if flaw == Flaw::TrailingBytes {

@@ -50,7 +50,7 @@ fn write(choices: &mut Choices, flaw: Option<Flaw>) -> Written {
         .push(if flaw == Some(HeaderField) { choices.edgy(9..=255) } else { tokens.literal_bits }
             as u8);
     stream.extend(tokens.range.finish(flaw == Some(RangeEnd)));
-    Written { stream, plain }
+    Written { stream, plain, dispute: None }
 }
 
 struct Tokens {

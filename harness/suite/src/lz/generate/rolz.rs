@@ -54,7 +54,7 @@ fn write(choices: &mut Choices, flaw: Option<Flaw>) -> Written {
     let mut stream = pieces::header(choices, b"RLZ", size_bytes, flaw);
     stream.extend(shape.map(|bits| bits as u8));
     stream.extend(tokens.range.finish(flaw == Some(RangeEnd)));
-    Written { stream, plain: tokens.plain }
+    Written { stream, plain: tokens.plain, dispute: None }
 }
 
 struct Tokens {

@@ -40,7 +40,8 @@ fn assert_decoders_honour(format: &Format) {
     for seed in 0..1500 {
         let generated = generate(seed, None);
         let result = format.agreed(generated.stream());
-        assert!(result.as_deref().ok() == generated.plain(), "seed {seed}: {:?}", result.err());
+        let is_right = |bytes: &[u8]| generated.plain().is_none_or(|plain| plain == bytes);
+        assert!(result.as_deref().is_ok_and(is_right), "seed {seed}: {:?}", result.err());
         small += usize::from(generated.stream().len() < 600);
         large += usize::from(result.is_ok_and(|plain| plain.len() > 8192));
     }

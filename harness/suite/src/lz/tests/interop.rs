@@ -8,7 +8,6 @@ use bitstomp_codec::Level;
 use bitstomp_codec::lzma::{self, Options};
 
 use super::LZMA;
-use crate::lz::leniencies::{has_unusual_dictionary, has_wide_literal_context};
 use crate::support::{assert_accepts, entries, has_program, pipe, samples, shared};
 
 const TEXT: &[u8] = include_bytes!("../generate/lzma.rs");
@@ -71,11 +70,10 @@ fn the_program_confirms_generated_streams() {
     for seed in 0..500 {
         let generated = LZMA.generator.stream(&mut Choices::from_seed(seed));
         let (stream, violation) = (generated.stream(), generated.violation());
-        let is_usual = !has_unusual_dictionary(stream) && !has_wide_literal_context(stream);
-        if violation.is_some() || (is_usual && generated.plain().is_some()) {
+        if violation.is_some() || generated.plain().is_some() {
             assert!(xz("-d", stream).as_deref() == generated.plain(), "seed {seed}: {violation:?}");
             confirmed += 1;
         }
     }
-    assert!(confirmed > 350, "{confirmed}");
+    assert!(confirmed > 300, "{confirmed}");
 }

@@ -5,6 +5,7 @@ use std::iter::repeat_n;
 use bitstomp::Choices;
 
 use super::flaw::BlockFlaw;
+use crate::lz4::leniencies::SPARE_MATCH_LENGTH;
 
 const MAX_OFFSET_BYTES: usize = 65_535;
 
@@ -67,7 +68,11 @@ impl Block {
         } else {
             literals(choices, min_bytes)
         };
-        let spare_nibble = if choices.feature("spare-nibble") { choices.edgy(0..=15) } else { 0 };
+        let spare_nibble = if choices.feature("spare-nibble") && choices.one_in(4) {
+            choices.edgy(0..=15)
+        } else {
+            0
+        };
         let mut block = Self { history_bytes, sequences, last_literals, spare_nibble };
         block.choose_offsets(choices);
         block
@@ -82,7 +87,11 @@ impl Block {
         }
     }
 
-    fn len_bytes(&self) -> usize {
+    pub(super) fn dispute(&self) -> Option<&'static str> {
+        (self.spare_nibble != 0).then_some(SPARE_MATCH_LENGTH)
+    }
+
+    pub(super) fn len_bytes(&self) -> usize {
         output_len(&self.sequences) + self.last_literals.len()
     }
 

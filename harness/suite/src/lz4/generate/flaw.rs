@@ -3,7 +3,8 @@
 use bitstomp::Generated;
 
 use crate::lz4::leniencies::{
-    CUT_SKIPPABLE_FRAME, END_OF_BLOCK, TRAILING_BYTES, ZERO_CONTENT_SIZE, ZERO_OFFSET,
+    CUT_SKIPPABLE_FRAME, END_OF_BLOCK, ENDS_ON_MATCH, TRAILING_BYTES, ZERO_CONTENT_SIZE,
+    ZERO_OFFSET,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,16 +21,15 @@ pub(in crate::lz4) enum BlockFlaw {
 }
 
 impl BlockFlaw {
-    pub(in crate::lz4) const INVALID: [Self; 6] = [
+    pub(in crate::lz4) const INVALID: [Self; 5] = [
         Self::OffsetTooFar,
         Self::CutLiteralLength,
         Self::CutLiterals,
         Self::CutOffset,
         Self::CutMatchLength,
-        Self::EndsAfterMatch,
     ];
-    pub(super) const DISPUTED: [Self; 3] =
-        [Self::ZeroOffset, Self::FewLastLiterals, Self::LateLastMatch];
+    pub(super) const DISPUTED: [Self; 4] =
+        [Self::EndsAfterMatch, Self::ZeroOffset, Self::FewLastLiterals, Self::LateLastMatch];
 
     pub(super) fn label(self, stream: Vec<u8>) -> Generated {
         let violation = match self {
@@ -38,7 +38,7 @@ impl BlockFlaw {
             Self::CutLiterals => "cut-literals",
             Self::CutOffset => "cut-offset",
             Self::CutMatchLength => "cut-match-length",
-            Self::EndsAfterMatch => "ends-after-match",
+            Self::EndsAfterMatch => return Generated::disputed(stream, ENDS_ON_MATCH),
             Self::ZeroOffset => return Generated::disputed(stream, ZERO_OFFSET),
             Self::FewLastLiterals | Self::LateLastMatch => {
                 return Generated::disputed(stream, END_OF_BLOCK);

@@ -1,26 +1,38 @@
 //! Invents single frames of each kind, and spells them.
 
-use bitstomp::Choices;
+use bitstomp::{Choices, Generated};
 use xxhash_rust::xxh32::xxh32;
 
 use super::block::{self, Block};
 use super::flaw::FrameFlaw;
+use crate::lz4::leniencies::{DICTIONARY_ID, SHORT_LEGACY_BLOCK};
 
-const MAGIC: u32 = 0x184D_2204;
+pub(in crate::lz4) const MAGIC: u32 = 0x184D_2204;
 pub(in crate::lz4) const LEGACY_MAGIC: u32 = 0x184C_2102;
-const SKIPPABLE_MAGIC: u32 = 0x184D_2A50;
+pub(in crate::lz4) const SKIPPABLE_MAGIC: u32 = 0x184D_2A50;
+const LEGACY_BLOCK_BYTES: usize = 8 << 20;
 
 /// A stream, or part of one, and its output.
 #[derive(Default)]
 pub(super) struct Piece {
     pub stream: Vec<u8>,
     pub plain: Vec<u8>,
+    /// The leniency under which another decoder may refuse it.
+    pub dispute: Option<&'static str>,
 }
 
 impl Piece {
     pub(super) fn append(&mut self, other: &Self) {
         self.stream.extend(&other.stream);
         self.plain.extend(&other.plain);
+        self.dispute = self.dispute.or(other.dispute);
+    }
+
+    pub(super) fn claim(self) -> Generated {
+        match self.dispute {
+            Some(leniency) => Generated::disputed(self.stream, leniency),
+            None => Generated::valid(self.stream, self.plain),
+        }
     }
 }
 
@@ -28,17 +40,21 @@ pub(super) fn skippable(choices: &mut Choices, min_bytes: usize) -> Piece {
     let magic = SKIPPABLE_MAGIC + choices.edgy(0..=15) as u32;
     let len_bytes = choices.edgy(min_bytes..=40);
     let header = [magic, len_bytes as u32].map(u32::to_le_bytes).concat();
-    Piece { stream: [header, choices.bytes(len_bytes)].concat(), plain: Vec::new() }
+    Piece { stream: [header, choices.bytes(len_bytes)].concat(), ..Piece::default() }
 }
 
 pub(super) fn legacy(choices: &mut Choices) -> Piece {
-    let mut piece = Piece { stream: LEGACY_MAGIC.to_le_bytes().to_vec(), plain: Vec::new() };
-    for index in 0..choices.range(0..=2) {
+    let mut piece = Piece { stream: LEGACY_MAGIC.to_le_bytes().to_vec(), ..Piece::default() };
+    let count = choices.range(0..=2);
+    for index in 0..count {
         let block = if index == 0 && choices.is_large() && choices.one_in(20) {
-            Block::of_len(choices, 0, 8 << 20)
+            Block::of_len(choices, 0, LEGACY_BLOCK_BYTES)
         } else {
             Block::random(choices, 0, 10)
         };
+        let is_short = index + 1 < count && block.len_bytes() < LEGACY_BLOCK_BYTES;
+        piece.dispute =
+            piece.dispute.or(is_short.then_some(SHORT_LEGACY_BLOCK)).or(block.dispute());
         let data = block.spell();
         piece.stream.extend((data.len() as u32).to_le_bytes());
         piece.stream.extend(data);
@@ -78,6 +94,7 @@ struct Frame {
     has_dictionary_id: bool,
     size_code: usize,
     blocks: Vec<Data>,
+    block_dispute: Option<&'static str>,
     plain: Vec<u8>,
 }
 
@@ -96,9 +113,10 @@ impl Frame {
             has_content_checksum: has_output && may("content-checksum")
                 || flaw == Some(ContentChecksum),
             // Optional, so it could be a second reason to reject.
-            has_dictionary_id: flaw.is_none() && may("dictionary-id"),
+            has_dictionary_id: flaw.is_none() && may("dictionary-id") && choices.one_in(4),
             size_code: choices.range(4..=7),
             blocks: Vec::new(),
+            block_dispute: None,
             plain: Vec::new(),
         }
     }
@@ -180,12 +198,14 @@ impl Frame {
 
     fn add_compressed(&mut self, block: &Block) {
         block.play(&mut self.plain);
+        self.block_dispute = self.block_dispute.or(block.dispute());
         self.blocks.push(Data::Compressed(block.spell()));
     }
 
     fn spell(self, choices: &mut Choices) -> Piece {
         let stream = [self.header(choices), self.body(choices), self.trailer(choices)].concat();
-        Piece { stream, plain: self.plain }
+        let dispute = self.has_dictionary_id.then_some(DICTIONARY_ID).or(self.block_dispute);
+        Piece { stream, plain: self.plain, dispute }
     }
 
     fn header(&self, choices: &mut Choices) -> Vec<u8> {

@@ -7,8 +7,8 @@ mod frame;
 use bitstomp::{Choices, Generated};
 use block::Block;
 pub(super) use flaw::{BlockFlaw, FrameFlaw};
-pub(super) use frame::LEGACY_MAGIC;
 use frame::Piece;
+pub(super) use frame::{LEGACY_MAGIC, MAGIC, SKIPPABLE_MAGIC};
 
 use super::leniencies::EMPTY_INPUT;
 
@@ -48,7 +48,7 @@ fn valid_block(choices: &mut Choices) -> Generated {
     };
     let mut plain = Vec::new();
     block.play(&mut plain);
-    Generated::valid(block.spell(), plain)
+    Piece { stream: block.spell(), plain, dispute: block.dispute() }.claim()
 }
 
 pub(super) fn frames(choices: &mut Choices) -> Generated {
@@ -83,7 +83,7 @@ fn valid_frames(choices: &mut Choices) -> Generated {
             break;
         }
     }
-    Generated::valid(whole.stream, whole.plain)
+    whole.claim()
 }
 
 fn flawed_frames(choices: &mut Choices, flaw: FrameFlaw) -> Vec<u8> {
