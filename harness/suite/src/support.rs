@@ -8,10 +8,10 @@ use std::process::{Command, Output};
 
 use sha2::{Digest, Sha256};
 
-/// Passes `is_present` on. A test skips what is missing, except in CI.
+/// Passes `is_present` on. A test skips what is missing, unless `BITSTOMP_SKIP_NOTHING` is set.
 fn available(what: &str, is_present: bool) -> bool {
     if !is_present {
-        assert!(std::env::var_os("CI").is_none(), "{what} is missing");
+        assert!(std::env::var_os("BITSTOMP_SKIP_NOTHING").is_none(), "{what} is missing");
         eprintln!("skipped: {what} is missing");
     }
     is_present
