@@ -8,7 +8,9 @@ source "$(dirname "$0")/common.sh"
 usage="usage: $0 seed
        $0 shard M/N OUT [RUN_ARGUMENT...]
        $0 merge OUT
-       $0 fuzz libfuzzer|afl SECONDS OUT [TARGET...]"
+       $0 fuzz libfuzzer|afl SECONDS OUT [TARGET...]
+       $0 proptest
+       $0 bench OUT"
 
 # Ask once and hand SEED to every shard: they may start on both sides of midnight.
 seed() {
@@ -49,10 +51,42 @@ fuzz() {
     return "$worst"
 }
 
+proptest() {
+    PROPTEST_RNG_SEED=$(seed) cargo test --manifest-path "$scripts/../Cargo.toml" \
+        --package bitstomp-suite --features bitstomp/proptest --test property the_built_in_targets
+}
+
+# Each benchmark that needs only stable Rust. One fails if it cannot run; no figure is judged.
+bench() {
+    local out=$1 corpus=${BITSTOMP_SHARED:-$scripts/../../shared}/corpora program worst=0
+    program=$(build_program --release --manifest-path "$scripts/../Cargo.toml" --package bitstomp-bench)
+    mkdir -p -- "$out"
+    if [[ ! -d $corpus ]]; then
+        corpus=$out/corpus
+        mkdir -p -- "$corpus"
+        cat "$scripts"/../docs/*.md >"$corpus/manual"
+    fi
+    measure prove prove
+    measure faults faults --contenders quick,stomps --trials 1 --fresh --results "$out/faults.jsonl"
+    measure ratio-bugs ratio-bugs
+    measure speed speed --corpus "$corpus" --rounds 3
+    measure tables tables --corpus "$corpus"
+    measure lz-finders lz finders "$corpus"
+    measure lz-sizes lz sizes "$corpus"
+    return "$worst"
+}
+
+# measure NAME ARGUMENT...: one part of `bench`, whose variables it uses.
+measure() {
+    local outcome="✅ ran"
+    "$program" "${@:2}" | tee "$out/$1.md" || outcome="❌ failed" worst=1
+    echo "- \`$1\`: $outcome" | summarize
+}
+
 case ${1:-} in
-seed) (($# == 1)) ;;
+seed | proptest) (($# == 1)) ;;
 shard) (($# >= 3)) ;;
-merge) (($# == 2)) ;;
+merge | bench) (($# == 2)) ;;
 fuzz) (($# >= 4)) ;;
 *) false ;;
 esac || fail "$usage"

@@ -22,7 +22,7 @@ jobs:
     outputs:
       seed: ${{ steps.seed.outputs.seed }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - id: seed
         run: echo "seed=$(scripts/nightly.sh seed)" >>"$GITHUB_OUTPUT"
         env:
@@ -37,7 +37,7 @@ jobs:
       matrix:
         shard: [1, 2, 3, 4]
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: rustup update stable
       - uses: Swatinem/rust-cache@v2
         with:
@@ -45,7 +45,7 @@ jobs:
       - run: scripts/nightly.sh shard ${{ matrix.shard }}/${{ strategy.job-total }} "$OUT"
         env:
           SEED: ${{ needs.seed.outputs.seed }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: shard-${{ matrix.shard }}
@@ -59,18 +59,18 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 20
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: rustup update stable
       - uses: Swatinem/rust-cache@v2
         with:
           shared-key: release
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           pattern: shard-*
           merge-multiple: true
           path: ${{ env.OUT }}
       - run: scripts/nightly.sh merge "$OUT"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: merged
@@ -86,14 +86,45 @@ jobs:
       matrix:
         engine: [libfuzzer, afl]
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: rustup update stable
       - run: scripts/nightly.sh fuzz ${{ matrix.engine }} 180 "$OUT"
         env:
           SEED: ${{ needs.seed.outputs.seed }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: failure()
         with:
           name: crashes-${{ matrix.engine }}
+          path: ${{ env.OUT }}
+          overwrite: true
+
+  proptest:
+    needs: seed
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+      - run: rustup update stable
+      - run: scripts/nightly.sh proptest
+        env:
+          SEED: ${{ needs.seed.outputs.seed }}
+      - uses: actions/upload-artifact@v7
+        if: failure()
+        with:
+          name: crashes-proptest
+          path: harness/suite/reports/out
+          overwrite: true
+
+  bench:
+    runs-on: ubuntu-latest
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v7
+      - run: rustup update stable
+      - run: scripts/nightly.sh bench "$OUT"
+      - uses: actions/upload-artifact@v7
+        if: ${{ !cancelled() }}
+        with:
+          name: benchmarks
           path: ${{ env.OUT }}
           overwrite: true
