@@ -1,10 +1,12 @@
 //! `generate`.
 
+mod set;
+
 use std::collections::BTreeMap;
 
 use super::args::{DrawArgs, GenerateArgs};
-use crate::base::error::{Result, usage};
-use crate::base::files;
+use crate::base::error::{Error, Result, usage};
+use crate::base::os;
 use crate::base::status::Status;
 use crate::base::text::printable;
 use crate::call::{Executor, Isolation, Overrides, PanicOutput, capture_panics};
@@ -17,6 +19,7 @@ use crate::model::target::Target;
 use crate::report::say;
 use crate::search::vectors;
 use crate::search::vectors::{ACCEPT, DISPUTED, HASH_SUFFIX, Made, REJECT, Vector};
+use set::FileSet;
 
 /// Says how to make each vector again.
 const RECIPES_FILE: &str = "recipes.tsv";
@@ -45,27 +48,27 @@ pub(super) fn generate(program: &Program, args: &GenerateArgs) -> Result<Status>
             target.name
         ));
     }
+    // So that an interrupt leaves no staged files.
+    os::catch_interrupts();
+    let mut set = FileSet::new(&args.out)?;
     let mut recipes = String::from("vector\tChoices::from_seed\tfeatures\n");
     let mut counts: BTreeMap<String, usize> = BTreeMap::new();
     draw(target, &args.draw, |Vector { name, origin, expect }, made| {
-        let path = args.out.join(&name);
-        files::write(&path, made.stream)?;
+        set.add(&name, made.stream)?;
         if let Expect::PlainDigest { digest, .. } = expect {
-            files::write(
-                &path.with_added_extension(HASH_SUFFIX),
-                format!("{digest}\n").as_bytes(),
-            )?;
+            set.add(&format!("{name}.{HASH_SUFFIX}"), format!("{digest}\n").as_bytes())?;
         }
         if let Origin::Generated(seed) = origin {
             recipes += &format!("{name}\t{seed}\t{}\n", printable(&made.features.join(" ")));
         }
         *counts.entry(name.split('/').next().unwrap_or_default().to_owned()).or_default() += 1;
-        Ok(())
+        if os::was_interrupted() { Err(Error::Interrupted) } else { Ok(()) }
     })?;
-    files::write(&args.out.join(RECIPES_FILE), recipes.as_bytes())?;
+    set.add(RECIPES_FILE, recipes.as_bytes())?;
     if let Some(base) = &target.base {
-        files::write(&args.out.join(INPUTS_FOLDER).join("base.bin"), &base.bytes)?;
+        set.add(&format!("{INPUTS_FOLDER}/base.bin"), &base.bytes)?;
     }
+    set.commit()?;
     let counts = [ACCEPT, REJECT, DISPUTED]
         .map(|folder| format!("{} in {folder}/", counts.get(folder).unwrap_or(&0)));
     say!("wrote vectors to {}: {}", printable(&args.out.to_string_lossy()), counts.join(", "));
