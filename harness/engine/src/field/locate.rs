@@ -28,6 +28,8 @@ struct Locator<'s, 'p, 'a> {
     prober: &'s mut Prober<'p, 'a>,
     stream: &'s [u8],
     scratch: Vec<u8>,
+    /// By byte, the bits that are worth changing. Any past its end are.
+    free_bits: &'s [u8],
     hit: Hit,
 }
 
@@ -35,7 +37,7 @@ impl Field {
     /// `hit` comes from a trace of `stream` with checksums waived.
     pub(crate) fn locate(prober: &mut Prober, stream: &[u8], hit: Hit) -> Self {
         let many_steps = MAX_SCANNED_BYTES / stream.len().max(1);
-        let mut search = Locator { prober, stream, scratch: stream.to_vec(), hit };
+        let mut search = Locator { prober, stream, scratch: stream.to_vec(), free_bits: &[], hit };
         [
             (Reading::Forwards, FEW_STEPS),
             (Reading::Backwards, FEW_STEPS),
@@ -46,11 +48,15 @@ impl Field {
         .unwrap_or_else(|| Self::unplaced(hit))
     }
 
-    /// Gives up soon, and on any decoder that reads backwards.
-    pub(super) fn locate_briefly(prober: &mut Prober, stream: &[u8], hit: Hit) -> Self {
-        const MAX_STEPS: usize = 2 * FEW_STEPS;
-        let mut search = Locator { prober, stream, scratch: stream.to_vec(), hit };
-        search.walk(Reading::Forwards, MAX_STEPS).unwrap_or_else(|| Self::unplaced(hit))
+    /// Looks only among the free bits. Gives up soon, and on any decoder that reads backwards.
+    pub(super) fn locate_among(
+        prober: &mut Prober,
+        stream: &[u8],
+        free_bits: &[u8],
+        hit: Hit,
+    ) -> Self {
+        let mut search = Locator { prober, stream, scratch: stream.to_vec(), free_bits, hit };
+        search.walk(Reading::Forwards, FEW_STEPS).unwrap_or_else(|| Self::unplaced(hit))
     }
 }
 
@@ -65,7 +71,8 @@ impl Locator<'_, '_, '_> {
 
     fn invert(&mut self, reading: Reading, range: Range<usize>) -> Effect {
         let offsets = self.offsets(reading, range);
-        self.scratch[offsets.clone()].iter_mut().for_each(|byte| *byte = !*byte);
+        let masks = self.free_bits.iter().skip(offsets.start).chain(std::iter::repeat(&0xff));
+        self.scratch[offsets.clone()].iter_mut().zip(masks).for_each(|(byte, mask)| *byte ^= mask);
         let effect = self.prober.sight(&self.scratch, &self.hit);
         self.scratch[offsets.clone()].copy_from_slice(&self.stream[offsets]);
         effect

@@ -8,22 +8,25 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::bit_string::BitString;
-use super::grammar::{Grammar, Habits};
+use super::grammar::{Grammar, Habits, Link};
 use super::spelling::Spelling;
 use crate::call::{Hit, NameId};
 use crate::field::Field;
 use crate::field::bits::BitOrder;
 use crate::field::prober::{Effect, Prober};
 
-/// The calls that one stream may take, while the grammar is young and once it is not.
+/// The calls that one stream may take. Points in tight loops give up sooner, to leave some for headers.
 const MAX_PROBES: u64 = 1200;
-const MAX_PROBES_FOR_KNOWN_POINTS: u64 = 160;
+const MAX_PROBES_FOR_BULK: u64 = 160;
 /// In one stream, before a point's other hits are looked for only where the last one ended.
 const MAX_MISSES: u8 = 2;
 /// A code with this many changes between 0 and 1 is not matched by chance.
 const MIN_CONVINCING_EDGES: u32 = 9;
+/// A tight loop that has gone this far is taken to go on, though it may jump now and then.
+const MIN_TRUSTED_STREAK: usize = 4;
 const MAX_GUESSES: usize = 4;
 const MAX_PREFIX_BITS: usize = 24;
+const MIN_REUSES_PER_MISS: usize = 2;
 
 #[derive(Clone, Debug)]
 pub(super) struct Placed {
@@ -34,20 +37,32 @@ pub(super) struct Placed {
     pub is_jump: bool,
 }
 
+/// Whether to look again for the points that were never found. One may own bits in some streams only.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Retries {
+    None,
+    All,
+}
+
 struct Aligner<'s, 'p, 'a> {
     prober: &'s mut Prober<'p, 'a>,
     grammar: &'s mut Grammar,
     stream: &'s [u8],
     order: BitOrder,
     bits: BitString,
+    retries: Retries,
     first_call: u64,
+    /// How many hits in a row lay end to end.
+    streak: usize,
     placed: Vec<Placed>,
     /// The ends of stretches that the decoder jumped away from, and may come back to.
     open_ends: Vec<usize>,
     last_gaps: FxHashMap<NameId, usize>,
     misses: FxHashMap<NameId, u8>,
     prefix_codes: FxHashMap<(NameId, u64), BitString>,
-    code: BitString,
+    /// How often a prefix code that was learnt in this stream has turned up again.
+prefix_reuses: FxHashMap<NameId, usize>,
+code: BitString,
 }
 
 /// The hits that were placed, in the order of reading, and the order of bits that they assume.
@@ -56,12 +71,22 @@ pub(super) fn align(
     grammar: &mut Grammar,
     stream: &[u8],
     hits: &[Hit],
+    retries: Retries,
 ) -> (Vec<Placed>, BitOrder) {
-    if grammar.order.is_none() {
-        grammar.order = likeliest_order(prober, stream, hits);
+    let first_narrow = hits.iter().position(|hit| !hit.width_bits.is_multiple_of(8));
+    if let (None, Some(first)) = (grammar.order, first_narrow) {
+        let (placed, order) = align(prober, grammar, stream, &hits[..first], retries);
+        grammar.order = likeliest_order(
+            prober,
+            stream,
+            &free_bits(&placed, stream.len(), order),
+            &hits[first..],
+        );
     }
     let order = grammar.order.unwrap_or(BitOrder::LowFirst);
     let mut aligner = Aligner {
+        retries,
+        streak: 0,
         first_call: prober.notes.call_count,
         prober,
         grammar,
@@ -73,21 +98,36 @@ pub(super) fn align(
         last_gaps: FxHashMap::default(),
         misses: FxHashMap::default(),
         prefix_codes: FxHashMap::default(),
-        code: BitString::default(),
+        prefix_reuses: FxHashMap::default(),
+code: BitString::default(),
     };
     hits.iter().filter(|hit| hit.width_bits <= u64::BITS).for_each(|hit| aligner.place(hit));
-    (aligner.placed, order)
+    (aligner.finish(), order)
+}
+
+fn free_bits(placed: &[Placed], stream_bytes: usize, order: BitOrder) -> Vec<u8> {
+    let mut free = vec![0xff; stream_bytes];
+    for offset in placed.iter().flat_map(|placed| placed.bits.clone()) {
+        free[offset / 8] &=
+            !(if order == BitOrder::LowFirst { 1 << (offset % 8) } else { 0x80 >> (offset % 8) });
+    }
+    free
 }
 
 /// In the right order, narrow fields that are read in turn lie end to end.
-fn likeliest_order(prober: &mut Prober, stream: &[u8], hits: &[Hit]) -> Option<BitOrder> {
+fn likeliest_order(
+    prober: &mut Prober,
+    stream: &[u8],
+    free_bits: &[u8],
+    hits: &[Hit],
+) -> Option<BitOrder> {
     const MAX_PAIRS: usize = 6;
     const MIN_LEAD: i32 = 2;
     let mut lead = 0;
     let pairs = hits.array_windows().filter(|[first, _]| !first.width_bits.is_multiple_of(8));
     for pair in pairs.take(MAX_PAIRS) {
         let [first, second] =
-            pair.map(|hit| Field::locate_briefly(prober, stream, hit).positions());
+            pair.map(|hit| Field::locate_among(prober, stream, free_bits, hit).positions());
         let fits = |order: BitOrder| {
             let end = order.start_of_stretch(&first).map(|start| start + first.len());
             i32::from(end.is_some() && end == order.start_of_stretch(&second))
@@ -101,16 +141,40 @@ fn likeliest_order(prober: &mut Prober, stream: &[u8], hits: &[Hit]) -> Option<B
 }
 
 impl Aligner<'_, '_, '_> {
+    /// Under an arithmetic coder, a few symbols look like prefix codes by chance. They never recur.
+    fn finish(mut self) -> Vec<Placed> {
+        for (name, reuses) in self.prefix_reuses {
+            let misses = self.misses.get(&name).copied().unwrap_or(0);
+            let habits = self.grammar.habits_mut(name);
+            if reuses > MIN_REUSES_PER_MISS * (1 + usize::from(misses)) {
+                habits.add_spelling(Spelling::Prefix);
+            } else if !habits.spellings.contains(&Spelling::Prefix) {
+                self.placed.retain(|placed| (placed.hit.point.name_id(), placed.spelling) != (name, Spelling::Prefix));
+            }
+        }
+        self.placed
+    }
+
     fn place(&mut self, hit: &Hit) {
         let name = hit.point.name_id();
-        if self.grammar.habits(name).is_some_and(Habits::owns_no_bits) {
+        if self.retries == Retries::None
+            && self.grammar.habits(name).is_some_and(Habits::owns_no_bits)
+        {
             return;
         }
-        let last = self.placed.last();
+        // A header may bring another code.
+if !self.grammar.bulk.contains(&name) && !self.prefix_reuses.contains_key(&name) {
+self.prefix_codes.clear();
+}
+let last = self.placed.last();
         let cursor = last.map_or(0, |last| last.bits.end);
         let follows_last = last.is_none_or(|last| last.hit.index + 1 == hit.index);
         let pair = (last.map_or(name, |last| last.hit.point.name_id()), name);
-        let is_trusted = follows_last && self.grammar.jumps.get(&pair) == Some(&false);
+        let is_trusted = follows_last
+            && (self.grammar.links.get(&pair) == Some(&Link::Adjacent)
+                || self.streak >= MIN_TRUSTED_STREAK
+                    && self.grammar.bulk.contains(&name)
+                    && self.grammar.bulk.contains(&pair.0));
         let found = match self.known_code_at(hit, cursor) {
             Some((spelling, len)) if is_trusted || self.is_confirmed(hit, cursor) => {
                 Some((cursor..cursor + len, spelling))
@@ -120,8 +184,9 @@ impl Aligner<'_, '_, '_> {
         let Some((bits, spelling)) = found else { return };
         let is_jump = bits.start != cursor && bits.start != cursor.next_multiple_of(8);
         if !is_trusted || is_jump {
-            *self.grammar.jumps.entry(pair).or_default() |= is_jump;
+            self.grammar.add_link(pair, if is_jump { Link::Elsewhere } else { Link::Adjacent });
         }
+        self.streak = if is_jump { 0 } else { self.streak + 1 };
         if is_jump {
             self.open_ends.retain(|end| *end != bits.start);
             self.open_ends.push(cursor);
@@ -129,7 +194,7 @@ impl Aligner<'_, '_, '_> {
         }
         let is_order_known = self.grammar.order.is_some();
         let habits = self.grammar.habits_mut(name);
-        if is_order_known || spelling.is_bytewise() {
+        if spelling != Spelling::Prefix && (is_order_known || spelling.is_bytewise()) {
             habits.add_spelling(spelling);
         }
         habits.starts_within_byte |= !bits.start.is_multiple_of(8);
@@ -140,7 +205,7 @@ impl Aligner<'_, '_, '_> {
 
     fn may_probe(&self, name: NameId) -> bool {
         let is_known = self.grammar.habits(name).is_some_and(|it| !it.spellings.is_empty());
-        let max_probes = if is_known { MAX_PROBES_FOR_KNOWN_POINTS } else { MAX_PROBES };
+        let max_probes = if is_known && self.grammar.bulk.contains(&name) { MAX_PROBES_FOR_BULK } else { MAX_PROBES };
         self.prober.notes.call_count - self.first_call < max_probes
             && !self.prober.executor.should_stop()
     }
@@ -160,8 +225,13 @@ impl Aligner<'_, '_, '_> {
     }
 
     fn known_code_at(&mut self, hit: &Hit, at: usize) -> Option<(Spelling, usize)> {
+        let name = hit.point.name_id();
+        if !self.prefix_codes.is_empty() && self.is_spelt_at(hit, Spelling::Prefix, at) {
+            *self.prefix_reuses.entry(name).or_default() += 1;
+            return Some((Spelling::Prefix, self.code.len()));
+        }
         for index in 0.. {
-            let spelling = *self.grammar.habits(hit.point.name_id())?.spellings.get(index)?;
+            let spelling = *self.grammar.habits(name)?.spellings.get(index)?;
             if self.is_spelt_at(hit, spelling, at) {
                 return Some((spelling, self.code.len()));
             }
@@ -193,12 +263,15 @@ impl Aligner<'_, '_, '_> {
         }
         let spellings = self.grammar.habits(name).map_or(&[][..], |habits| &habits.spellings);
         let found = match spellings {
-            [] => self.learn_spelling(hit, cursor),
+[] if self.prefix_reuses.contains_key(&name) => self.learn_prefix_code(hit, cursor),
+[] => self.learn_spelling(hit, cursor),
             [.., Spelling::Prefix] => self.learn_prefix_code(hit, cursor),
             _ => self.guess(hit, cursor),
         };
         let found = found.or_else(|| {
-            let positions = Field::locate_briefly(self.prober, self.stream, *hit).positions();
+            let free_bits = free_bits(&self.placed, self.stream.len(), self.order);
+            let positions =
+                Field::locate_among(self.prober, self.stream, &free_bits, *hit).positions();
             let start = self.order.start_of_stretch(&positions)?;
             let known = self
                 .known_code_at(hit, start)
@@ -289,7 +362,8 @@ impl Aligner<'_, '_, '_> {
             self.effect_of(hit, low, &run) == Effect::Untouched
         });
         is_closed.then_some(())?;
-        self.prefix_codes.insert((hit.point.name_id(), hit.value as u64), self.bits.slice(at..low));
-        Some((at..low, Spelling::Prefix))
+        self.prefix_reuses.entry(hit.point.name_id()).or_default();
+        let other_code = self.prefix_codes.insert((hit.point.name_id(), hit.value as u64), self.bits.slice(at..low));
+        other_code.is_none().then_some((at..low, Spelling::Prefix))
     }
 }

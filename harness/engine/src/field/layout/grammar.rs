@@ -20,10 +20,18 @@ pub(crate) struct Grammar {
     pub(super) order: Option<BitOrder>,
     /// By name.
     pub(super) points: Vec<Option<Box<Habits>>>,
-    /// Whether the second was ever read from elsewhere than right after the first.
-    pub(super) jumps: BTreeMap<(NameId, NameId), bool>,
+    /// For two points that are read in turn.
+    pub(super) links: BTreeMap<(NameId, NameId), Link>,
     /// The points that repeat in a tight loop, such as literals and samples.
     pub bulk: BTreeSet<NameId>,
+}
+
+/// Where the second field lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Link {
+    Adjacent,
+    Elsewhere,
+    Either,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -90,6 +98,11 @@ impl Grammar {
         self.habits(name).map_or(&[], |habits| &habits.values)
     }
 
+    pub(super) fn add_link(&mut self, pair: (NameId, NameId), link: Link) {
+        let known = self.links.entry(pair).or_insert(link);
+        *known = if *known == link { link } else { Link::Either };
+    }
+
     /// Takes in what a copy of it has learnt meanwhile.
     pub(crate) fn absorb(&mut self, other: Self) {
         if self.order.is_some() && other.order.is_some() && self.order != other.order {
@@ -99,9 +112,7 @@ impl Grammar {
         for (habits, index) in other.points.into_iter().zip(0..) {
             habits.into_iter().for_each(|habits| self.habits_mut(NameId(index)).absorb(*habits));
         }
-        for (pair, jumps) in other.jumps {
-            *self.jumps.entry(pair).or_default() |= jumps;
-        }
+        other.links.into_iter().for_each(|(pair, link)| self.add_link(pair, link));
         self.bulk.extend(other.bulk);
     }
 }

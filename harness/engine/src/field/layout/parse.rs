@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::align::{Placed, align};
+use super::align::{Placed, Retries, align};
 use super::bit_string::BitString;
 use super::grammar::{Grammar, Habits};
 use super::spans::Counted;
@@ -16,6 +16,7 @@ use crate::model::outcome::Outcome;
 /// A point repeats in a tight loop if it comes back this many times, each within a few hits.
 const MIN_TIGHT_REPEATS: u32 = 12;
 const MAX_TIGHT_PERIOD: u64 = 3;
+const RETRY_INTERVAL: u64 = 8;
 
 impl Grammar {
     /// For streams that people or encoders made. An edit can repeat any record.
@@ -43,7 +44,9 @@ impl Layout {
         run: &Run,
         chance: Seed,
     ) -> Self {
-        let (placed, order) = align(prober, grammar, stream, &run.trace.hits);
+        let retries =
+            if chance.0.is_multiple_of(RETRY_INTERVAL) { Retries::All } else { Retries::None };
+        let (placed, order) = align(prober, grammar, stream, &run.trace.hits, retries);
         if matches!(run.outcome, Outcome::Accepted(_)) {
             spans::learn(grammar, &placed, stream.len());
         }

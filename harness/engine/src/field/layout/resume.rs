@@ -6,7 +6,7 @@
 
 use rand::seq::IndexedRandom;
 
-use super::grammar::{Grammar, Habits};
+use super::grammar::{Grammar, Habits, Link};
 use super::spelling::{Spelling, signed};
 use super::{Layout, Piece, PieceKind, Slot};
 use crate::base::seed::Rng;
@@ -109,8 +109,11 @@ impl Follower<'_> {
             return false;
         }
 
-        let jumps =
-            last_name.is_some_and(|last| self.grammar.jumps.get(&(last, name)) == Some(&true));
+        let jumps = match last_name.and_then(|last| self.grammar.links.get(&(last, name))) {
+            Some(Link::Elsewhere) => true,
+            Some(Link::Either) => !self.grammar.bulk.contains(&name),
+            Some(Link::Adjacent) | None => false,
+        };
         match next.filter(|(_, slot)| slot.name() == name) {
             Some((index, slot)) if slot.width_bits != hit.width_bits => self.refit(index, hit),
             // Its bits are not where the layout has them, and nothing says where they are.

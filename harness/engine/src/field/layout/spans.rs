@@ -16,7 +16,7 @@ const MAX_SLACK_BYTES: i64 = 16;
 /// Narrower fields are kinds and flags.
 const MIN_WIDTH_BITS: u32 = 6;
 /// From here on, a reading is no longer left to chance.
-const SURE_VOTES: i8 = 3;
+const SURE_VOTES: i8 = 5;
 const VOTES_AGAINST_A_MISS: i8 = 3;
 
 /// One count for each of [`Reading::all`].
@@ -80,7 +80,7 @@ impl Reading {
         (start <= end).then_some(start..end)
     }
 
-    fn vote(self, bytes: Option<Range<usize>>, edges: &[Edge]) -> i8 {
+    fn vote(self, value: u128, bytes: Option<Range<usize>>, edges: &[Edge]) -> i8 {
         let at = |offset: Option<usize>| {
             offset.and_then(|offset| edges.get(offset)).copied().unwrap_or(Edge::None)
         };
@@ -89,7 +89,7 @@ impl Reading {
         match (self, end) {
             (_, Edge::None) => -VOTES_AGAINST_A_MISS,
             // Too short a span points to the next field, whatever it means.
-            _ if bytes.is_some_and(|bytes| bytes.len() < 2) => 0,
+            _ if value < 2 => 0,
             (Self::Size { .. }, _) if start < Edge::Jump => -1,
             (Self::Length { .. } | Self::Size { .. }, Edge::Structural) | (_, Edge::Jump) => 1,
             (Self::Length { slack_bytes: 0 }, Edge::Plain) => 0,
@@ -138,7 +138,11 @@ pub(super) fn learn(grammar: &mut Grammar, placed: &[Placed], stream_bytes: usiz
             let SpanVotes(votes) = &mut grammar.habits_mut(name).span_votes;
             votes.resize(Reading::all().count(), 0);
             for (votes, reading) in votes.iter_mut().zip(Reading::all()) {
-                *votes = votes.saturating_add(reading.vote(reading.bytes(placed, index), edges));
+                *votes = votes.saturating_add(reading.vote(
+                    field.hit.value,
+                    reading.bytes(placed, index),
+                    edges,
+                ));
             }
         }
     }
@@ -157,7 +161,13 @@ pub(super) fn counted(
         // A farther edge, such as the next record's, gets as many votes as the true one.
         let (_, reading) =
             votes.iter().zip(Reading::all()).find(|(votes, _)| **votes > best / 2)?;
-        (best >= SURE_VOTES || takes_chance(NameId(index))).then_some(reading)
+        let is_usual = matches!(
+            reading,
+            Reading::Length { slack_bytes: 0 } | Reading::Offset { slack_bytes: 0 }
+        );
+        let best = if is_usual { best.saturating_add(2) } else { best };
+        (best >= SURE_VOTES || (best >= SURE_VOTES - 2 && takes_chance(NameId(index))))
+            .then_some(reading)
     };
     let readings: Vec<Option<Reading>> = grammar.points.iter().zip(0..).map(reading_of).collect();
     let counted = |(field, Placed { hit, .. }): (usize, &Placed)| {

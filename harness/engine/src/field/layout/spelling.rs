@@ -117,7 +117,13 @@ impl Spelling {
             return false;
         }
         match self {
-            Self::Bytes { .. } if !width_bits.is_multiple_of(8) => return false,
+            // A point whose width varies may have shown only whole bytes so far.
+            Self::Bytes { is_big_endian: is_top_first, count: None }
+                if !width_bits.is_multiple_of(8) =>
+            {
+                return Self::Bits { is_top_first, width: None }
+                    .write(value, width_bits, order, out);
+            }
             Self::Bytes { is_big_endian, count } => {
                 let count = count.map_or(width_bits as usize / 8, usize::from);
                 let is_top_first = order == BitOrder::HighFirst;

@@ -119,7 +119,14 @@ impl<'b, 'a> Breeder<'b, 'a> {
             &run,
             Seed(self.rng.random()),
         );
-        if knob("dump", 0) > 0 && self.rng.random_ratio(1, knob("dump", 0)) {
+        if knob("dump", 0) > 0
+            && self.rng.random_ratio(1, knob("dump", 0))
+            && run
+                .trace
+                .points
+                .iter()
+                .any(|(p, _)| p.name().starts_with(&std::env::var("DN").unwrap_or_default()))
+        {
             use std::io::Write;
             let mut f = std::fs::OpenOptions::new()
                 .append(true)
@@ -186,7 +193,12 @@ impl<'b, 'a> Breeder<'b, 'a> {
         self.spent += cost_of(&child.draft.stream, &run);
         self.tested.insert(xxh3_64(&child.draft.stream));
         // A decoder that lacks a check shows it in the stream as it is.
-        self.test(parent, origin, child.clone(), &run);
+        if knob("skip", 0) == 0
+            || !matches!(run.outcome, Outcome::Rejected(_))
+            || self.rng.random_ratio(1, knob("skip", 0))
+        {
+            self.test(parent, origin, child.clone(), &run);
+        }
         let odds = if parent.is_valid { knob("mend", 60) } else { knob("mendi", 60) };
         if matches!(run.outcome, Outcome::Rejected(_)) && self.rng.random_ratio(odds, 100) {
             let Knowledge { grammar, remedies } = &mut self.knowledge;

@@ -11,8 +11,9 @@ use crate::search::mechanism::{Mechanism, knob};
 const MAX_TAGS: usize = 12;
 /// The pairs grow with the square of this.
 const MAX_PAIRED: usize = 64;
+const NO_NAME: u64 = FeatureId::GROUP_COUNT as u64 / 2 - 1;
 
-/// A hash of one fact. Another source of feedback needs only to add its own.
+/// A hash of one fact, and its group. Another source of feedback needs only to add its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct FeatureId(u32);
 
@@ -32,17 +33,21 @@ enum Fact {
 }
 
 impl FeatureId {
+    pub(super) const GROUP_COUNT: usize = 1 << 10;
+
+    /// The first word is the name that the fact is about.
     fn new(fact: Fact, is_accepted: bool, [a, b]: [u64; 2]) -> Self {
         let words = [fact as u64 * 2 + u64::from(is_accepted), a, b];
         let hash = words.into_iter().fold(0u64, |hash, word| {
             (hash.rotate_left(29) ^ word).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         });
-        Self((hash >> 32) as u32 & !1 | u32::from(matches!(fact, Fact::Pair)))
+        let group = (2 * a as usize + usize::from(matches!(fact, Fact::Pair))) % Self::GROUP_COUNT;
+        Self((hash >> 42) as u32 * Self::GROUP_COUNT as u32 + group as u32)
     }
 
-    /// There are far more of these, so each is worth less.
-    pub(super) fn is_pair(self) -> bool {
-        self.0 % 2 == 1
+    /// A point's pairs are one group, and its other facts another.
+    pub(super) fn group(self) -> usize {
+        self.0 as usize % Self::GROUP_COUNT
     }
 }
 
@@ -125,7 +130,7 @@ pub(super) fn features_of(run: &Run, grammar: &Grammar) -> Vec<FeatureId> {
             add(Fact::Width, [name.0.into(), hit.width_bits.into()]);
         }
         if is_first(&mut seen.predecessors, last_name) {
-            add(Fact::Succession, [last_name.into(), name.0.into()]);
+            add(Fact::Succession, [name.0.into(), last_name.into()]);
         }
         if is_accepted && !seen.is_bulk && seen.count > 0 {
             let steps = [
@@ -142,11 +147,15 @@ pub(super) fn features_of(run: &Run, grammar: &Grammar) -> Vec<FeatureId> {
     }
     match &run.outcome {
         Outcome::Accepted(decoded) => {
-            add(Fact::Ending, [magnitude(decoded.bytes.len() as u64).into(), 0])
+            add(Fact::Ending, [NO_NAME, magnitude(decoded.bytes.len() as u64).into()])
         }
         outcome => add(
             Fact::Ending,
-            [OutcomeClass::of(&[], outcome).map_or(0, OutcomeClass::number), last_name.into()],
+            [
+                NO_NAME,
+                OutcomeClass::of(&[], outcome).map_or(0, OutcomeClass::number) << 32
+                    | u64::from(last_name),
+            ],
         ),
     }
     if is_accepted {
@@ -161,7 +170,9 @@ pub(super) fn features_of(run: &Run, grammar: &Grammar) -> Vec<FeatureId> {
         }
         if Mechanism::Pairs.is_on() {
             for (index, later) in paired.iter().enumerate() {
-                paired[..index].iter().for_each(|earlier| add(Fact::Pair, [*earlier, *later]));
+                paired[..index]
+                    .iter()
+                    .for_each(|earlier| add(Fact::Pair, [later >> 8, earlier << 8 | later & 0xff]));
             }
         }
     }

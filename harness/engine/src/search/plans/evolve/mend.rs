@@ -24,6 +24,7 @@ const MAX_REMEDIES_PER_ERROR: usize = 8;
 const MAX_ERRORS: usize = 256;
 /// The check that failed is most often about one of the last fields.
 const RECENT_FIELDS: usize = 5;
+const MAX_SCANNED: u64 = 16;
 const MAX_SPENT: u64 = 1 << 18;
 
 pub(super) fn full_probe() -> Probe<'static> {
@@ -48,6 +49,8 @@ enum Remedy {
     Set(NameId, Aim),
     /// The least value that lets the decoder get as far as a large one does, as for a total.
     Fit(NameId),
+    /// The first small value that lets the decoder go on, as for a count.
+    Scan(NameId),
     /// More of the fields that were read last.
     Extend,
     /// None of the fields that follow those.
@@ -199,7 +202,8 @@ impl Mender<'_, '_> {
         let aim =
             [Known, Zero, One, Next, Previous, Along, Against, Alike][self.rng.random_range(0..8)];
         match (self.rng.random_range(0..16), names.choose(self.rng)) {
-            (0..8, Some(name)) => Remedy::Set(*name, aim),
+            (0..7, Some(name)) => Remedy::Set(*name, aim),
+            (7, Some(name)) => Remedy::Scan(*name),
             (8..11, Some(name)) => Remedy::Fit(*name),
             _ => [Remedy::Extend, Remedy::Trim, Remedy::GrowGap, Remedy::ZeroGap, Remedy::CutGap]
                 [self.rng.random_range(0..5)],
@@ -245,9 +249,10 @@ impl Mender<'_, '_> {
                 let next = self.call(layout);
                 return Some((self.resumed(next), munge_cause(&state.layout, index, &slot, value)));
             }
-            Remedy::Fit(name) => {
+            Remedy::Fit(name) | Remedy::Scan(name) => {
                 let (index, slot) = self.field_named(state, name)?;
-                let (next, value) = self.fit(state, index, &slot)?;
+                let search = if matches!(remedy, Remedy::Fit(_)) { Self::fit } else { Self::scan };
+                let (next, value) = search(self, state, index, &slot)?;
                 return Some((self.resumed(next), munge_cause(&state.layout, index, &slot, value)));
             }
             Remedy::Extend => {
@@ -308,6 +313,16 @@ impl Mender<'_, '_> {
         let mut next = state.layout.pieces.iter().enumerate().skip(from).take(5);
         let next = next.find(|(_, piece)| piece.is_gap()).filter(|_| self.rng.random_ratio(3, 4));
         next.map(|(index, _)| index).or_else(|| pick_gap(&state.layout, self.rng))
+    }
+
+    fn scan(&mut self, state: &State, index: usize, slot: &Slot) -> Option<(State, u64)> {
+        let values = (0..=slot.max_value().min(MAX_SCANNED)).filter(|value| *value != slot.value);
+        let mut tried = values.filter(|_| slot.value <= 4 * MAX_SCANNED).filter_map(|value| {
+            let mut layout = state.layout.clone();
+            layout.set(index, value).then(|| (self.call(layout), value))
+        });
+        let reach = state.run.trace.hit_count;
+        tried.find(|(next, _)| next.error().is_none() || next.run.trace.hit_count > reach)
     }
 
     fn fit(&mut self, state: &State, index: usize, slot: &Slot) -> Option<(State, u64)> {

@@ -43,8 +43,8 @@ struct Kept {
     member: Member,
     is_valid: bool,
     cost: u64,
-    /// The worth of the features for which it is the cheapest.
-    worth: u32,
+    /// The features for which it is the cheapest.
+    held_count: usize,
     turn_count: u32,
 }
 
@@ -66,15 +66,11 @@ impl Member {
     }
 }
 
-fn worth(feature: FeatureId) -> u32 {
-    if feature.is_pair() { 1 } else { knob("worth", 16) }
-}
-
 impl Kept {
     /// New streams catch up with the old, and each takes about as much time as any other.
-    fn weight(&self) -> f64 {
+    fn weight(&self, worth: f64) -> f64 {
         let validity = if self.is_valid { f64::from(knob("valid", 8)) } else { 1.0 };
-        let worth = f64::from(self.worth).powf(f64::from(knob("wp", 50)) / 100.0);
+        let worth = worth.powf(f64::from(knob("wp", 50)) / 100.0);
         validity * worth
             / f64::from(1 + self.turn_count).powf(f64::from(knob("tp", 100)) / 100.0)
             / (self.cost.max(CHEAP) as f64).powf(f64::from(knob("cp", 100)) / 100.0)
@@ -95,39 +91,49 @@ impl Population {
     }
 
     pub(super) fn adopt(&mut self, Nominee { member, is_valid, cost, features }: Nominee) {
-        let (class, number, mut total_worth) = (CostClass::of(cost), self.arrival_count, 0);
+        let (class, number, mut held_count) = (CostClass::of(cost), self.arrival_count, 0);
         for feature in features {
             let has_room = self.holders.len() < MAX_FEATURES && self.total_bytes < MAX_TOTAL_BYTES;
             if self.holders.get(&feature).map_or(has_room, |(held, _)| class < *held) {
-                total_worth += worth(feature);
+                held_count += 1;
                 if let Some((_, loser)) = self.holders.insert(feature, (class, number)) {
-                    self.take_from(loser, worth(feature));
+                    self.take_from(loser);
                 }
             }
         }
-        if total_worth > 0 {
+        if held_count > 0 {
             self.arrival_count += 1;
             self.total_bytes += member.input.len();
-            self.kept
-                .insert(number, Kept { member, is_valid, cost, worth: total_worth, turn_count: 0 });
+            self.kept.insert(number, Kept { member, is_valid, cost, held_count, turn_count: 0 });
         }
     }
 
-    fn take_from(&mut self, number: u64, worth: u32) {
+    fn take_from(&mut self, number: u64) {
         let Some(kept) = self.kept.get_mut(&number) else { return };
-        kept.worth -= worth;
-        if kept.worth == 0 {
+        kept.held_count -= 1;
+        if kept.held_count == 0 {
             self.total_bytes -= kept.member.input.len();
             self.kept.remove(&number);
         }
     }
 
+    /// By number. Each group of features is worth the same, so a point with many values gets no more turns.
+    fn worths(&self) -> FxHashMap<u64, u64> {
+        let mut sizes = [0; FeatureId::GROUP_COUNT];
+        self.holders.keys().for_each(|feature| sizes[feature.group()] += 1);
+        let mut worths = FxHashMap::default();
+        for (feature, (_, number)) in &self.holders {
+            *worths.entry(*number).or_default() += MAX_FEATURES as u64 / sizes[feature.group()];
+        }
+        worths
+    }
+
     /// Draws parents, and counts their turns.
     pub(super) fn draw(&mut self, count: usize, rng: &mut Rng) -> Vec<Member> {
+        let worths = self.worths();
+        let weights = self.kept.iter().map(|(number, kept)| kept.weight(worths[number] as f64));
+        let Ok(weights) = WeightedIndex::new(weights) else { return Vec::new() };
         let mut all: Vec<&mut Kept> = self.kept.values_mut().collect();
-        let Ok(weights) = WeightedIndex::new(all.iter().map(|kept| kept.weight())) else {
-            return Vec::new();
-        };
         let draw = |_| {
             let kept = &mut all[weights.sample(rng)];
             kept.turn_count += 1;
