@@ -9,7 +9,7 @@ pub(crate) enum Status {
     Findings = 1,
     BadUsage = 2,
     NothingTested = 3,
-    /// By Ctrl-C or SIGTERM, before any finding.
+    /// By Ctrl-C, SIGTERM or SIGHUP, before any finding.
     Interrupted = 130,
 }
 

@@ -1,4 +1,4 @@
-//! Questions about files that the standard library leaves to each system.
+//! What the standard library leaves to each system about files.
 
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
@@ -19,4 +19,11 @@ pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
         Some((metadata.dev(), metadata.ino()))
     };
     identity(one).is_some_and(|one| Some(one) == identity(other))
+}
+
+/// Sends all later output to standard error, and returns what standard output was.
+pub(crate) fn divert_stdout() -> io::Result<fs::File> {
+    let original = rustix::io::fcntl_dupfd_cloexec(rustix::stdio::stdout(), 3)?;
+    rustix::stdio::dup2_stdout(rustix::stdio::stderr())?;
+    Ok(original.into())
 }

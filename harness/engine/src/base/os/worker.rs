@@ -41,6 +41,8 @@ pub(crate) fn become_worker<T: AllAtomic>() -> io::Result<(Channel, SharedPage<T
     process::set_parent_process_death_signal(Some(Signal::KILL))?;
     // Crashes are routine here, and a core dump takes far longer than a restart.
     process::setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) })?;
+    // Before Linux 6.4, rustix reads this once from /proc/self/auxv, which the next line gives to root.
+    rustix::param::page_size();
     process::set_dumpable_behavior(DumpableBehavior::NotDumpable)?;
     Ok((channel, page))
 }
