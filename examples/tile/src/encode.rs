@@ -1,7 +1,7 @@
 //! A greedy encoder.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use crc32fast::hash as crc32;
 
@@ -58,7 +58,7 @@ fn pack(block: &[u8]) -> Vec<u8> {
     bits.put(palette.len(), 5);
     palette.iter().for_each(|byte| bits.put((*byte).into(), 8));
     bits.put(distance_bits as usize, 4);
-    let mut last_seen: HashMap<&[u8], usize> = HashMap::new();
+    let mut last_seen: BTreeMap<&[u8], usize> = BTreeMap::new();
     let mut pos = 0;
     while pos < block.len() {
         let start = block.get(pos..pos + SHORT_MATCH_BASE);

@@ -1,6 +1,7 @@
 //! The values that a hit is given, the likeliest to show a fault first. None is the hit's own, and none repeats.
 
 use rand::Rng as _;
+use rustc_hash::FxHashSet;
 
 use crate::base::seed::Rng;
 use crate::call::Hit;
@@ -10,7 +11,7 @@ pub(crate) const BOUNDARY_COUNT: u64 = 6;
 const NARROW_BITS: u32 = 8;
 
 pub(crate) fn distinct(hit: &Hit, values: impl IntoIterator<Item = u128>) -> Vec<u128> {
-    let mut seen = std::collections::HashSet::from([hit.value]);
+    let mut seen = FxHashSet::from_iter([hit.value]);
     values.into_iter().map(|value| value & hit.mask()).filter(|value| seen.insert(*value)).collect()
 }
 

@@ -19,6 +19,7 @@ use crate::report::say;
 use mutator::{Mutator, Points};
 
 const MUTATOR_VARIABLE: &str = "BITSTOMP_MUTATOR";
+const RESTARTED_VARIABLE: &str = "BITSTOMP_RESTARTED";
 
 /// There is no mutator while libFuzzer shrinks a crash, which seeds would only replace by another.
 type State = (InProcess, Option<Mutator>);
@@ -62,8 +63,8 @@ pub fn start_libfuzzer(program: &Program) {
 
 fn start(program: &Program) -> Result<State> {
     let (_, target) = own_target(program)?;
-    if !has_flag("-timeout=") {
-        return restart_with_timeout(&target);
+    if !has_flag("-timeout=") || (has_flag("-seed=") && env::var_os(RESTARTED_VARIABLE).is_none()) {
+        return restart(&target);
     }
     let points = match env::var_os(MUTATOR_VARIABLE).unwrap_or_default().to_str() {
         Some("" | "on") => Points::Used,
@@ -72,7 +73,8 @@ fn start(program: &Program) -> Result<State> {
     };
     let harness = InProcess::new(target)?;
     say!("bitstomp explains any crash file: {}", harness.file_replay_line());
-    let mutator = (!has_flag("-minimize_crash")).then(|| Mutator::new(&harness, points));
+    let is_minimizing = has_flag("-minimize_crash") && !has_flag("-minimize_crash=0");
+    let mutator = (!is_minimizing).then(|| Mutator::new(&harness, points));
     Ok((harness, mutator))
 }
 
@@ -81,13 +83,17 @@ fn has_flag(prefix: &str) -> bool {
 }
 
 /// libFuzzer would wait 20 minutes for a hang, and takes its settings from the command line alone.
-fn restart_with_timeout(target: &Target) -> Result<State> {
+/// It also writes the operands of comparisons into inputs, so a seed decides the run only if addresses
+/// and hash keys are fixed.
+fn restart(target: &Target) -> Result<State> {
     let seconds = input_timeout(target).as_secs().clamp(1, i32::MAX as u64);
     let mut words = env::args_os();
     let name = words.next().unwrap_or_else(|| OsString::from("fuzzer"));
     let path = env::current_exe().map_err(file_error("find", name.as_ref()))?;
+    let timeout = (!has_flag("-timeout=")).then(|| format!("-timeout={seconds}"));
+    os::fix_addresses();
     let error = os::replace_process(
-        Command::new(&path).arg(format!("-timeout={seconds}")).args(words),
+        Command::new(&path).args(timeout).args(words).env(RESTARTED_VARIABLE, "1"),
         &name,
     );
     Err(file_error("restart", &path)(error))

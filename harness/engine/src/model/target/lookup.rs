@@ -34,7 +34,7 @@ pub(crate) fn find(targets: &[Target], name: &str) -> Result<TargetId> {
 }
 
 fn first_repeated<'a>(names: impl Iterator<Item = &'a String>) -> Option<&'a String> {
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = std::collections::BTreeSet::new();
     names.into_iter().find(|name| !seen.insert(*name))
 }
 
