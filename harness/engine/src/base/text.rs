@@ -14,14 +14,27 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
-/// A line for a shell. A word that [`printable`] would change is spelt as `$'...'`, so that the line
-/// does the same after it has been shown.
+/// A line for a shell. A word that [`printable`] would change is spelt out, so that the line does the
+/// same after it has been shown.
 pub(crate) fn command_line(words: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let quote = |word: &str| match printable(word) == word {
         true => shell_words::quote(word).into_owned(),
-        false => format!("$'{}'", word.as_bytes().escape_ascii()),
+        false => spelt_out(word),
     };
     words.into_iter().map(|word| quote(word.as_ref())).collect::<Vec<_>>().join(" ")
+}
+
+/// Goes through `printf`, since dash has no `$'...'`.
+fn spelt_out(word: &str) -> String {
+    let spell = |byte: u8| match byte {
+        b'\n' => r"\n".to_owned(),
+        b' '..=b'~' if !br"\'!".contains(&byte) => char::from(byte).to_string(),
+        _ => format!(r"\0{byte:03o}"),
+    };
+    // A command substitution drops its final newlines. Every shell starts with one at the end of `IFS`.
+    let body = word.trim_end_matches('\n');
+    let newlines = "${IFS#??}".repeat(word.len() - body.len());
+    format!(r#""$(printf %b '{}'){newlines}""#, String::from_iter(body.bytes().map(spell)))
 }
 
 pub(crate) fn clipped(text: &str) -> String {
