@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::base::error::{Error, Result, usage};
+use crate::base::error::{Result, usage};
 use crate::base::files;
 use crate::model::samples::{Origin, Sample, Texture};
 use crate::model::target::Target;
@@ -23,21 +23,23 @@ pub(crate) struct Inputs {
 
 impl Inputs {
     pub(crate) fn list(plain: &[PathBuf], streams: &[PathBuf]) -> Result<Self> {
-        let list = |roots| {
-            let mut samples: Vec<Sample> =
-                files::list_inputs(roots)?.into_iter().map(Sample::from).collect();
+        let list = |roots: &[PathBuf]| {
+            let mut samples = Vec::new();
+            for root in roots {
+                let listed = files::list_inputs(std::slice::from_ref(root))?;
+                // Otherwise a job whose corpus failed to arrive would pass.
+                if listed.is_empty() {
+                    let folder = root.display();
+                    return Err(usage!(
+                        "{folder} holds no visible files; add some, or leave it out"
+                    ));
+                }
+                samples.extend(listed.into_iter().map(Sample::from));
+            }
             samples.sort_by_key(Sample::len_bytes);
-            Ok::<_, Error>(samples)
+            Ok(samples)
         };
-        let inputs = Self { plain: list(plain)?, streams: list(streams)? };
-        // Otherwise a job whose corpus failed to arrive would pass.
-        match plain.iter().chain(streams).next() {
-            Some(folder) if !inputs.are_given() => Err(usage!(
-                "{} holds no visible files; add some, or leave it out to use the built-in samples",
-                folder.display()
-            )),
-            _ => Ok(inputs),
-        }
+        Ok(Self { plain: list(plain)?, streams: list(streams)? })
     }
 
     pub(crate) fn are_given(&self) -> bool {

@@ -61,7 +61,12 @@ fn input_folders_with_no_file_are_refused() {
         sandbox.call(&format!("{command} corpus")).exits(2).says("corpus holds no visible files");
     }
     sandbox.write("plain", "some text");
-    sandbox.call("run sound --cases 10 --input plain --streams corpus").exits(0);
+    for (full, empty) in
+        [("--input", "--streams"), ("--streams", "--input"), ("--input", "--input")]
+    {
+        let run = format!("run sound --cases 10 {full} plain {empty} corpus");
+        sandbox.call(&run).exits(2).says("corpus holds no visible files");
+    }
 }
 
 #[test]
