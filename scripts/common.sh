@@ -28,9 +28,13 @@ find_program() {
     command -v "$BITSTOMP" >/dev/null || fail "BITSTOMP names no program: $BITSTOMP"
 }
 
-# Adds standard input to the job's summary, if there is one.
+# Adds standard input to the job's summary, if there is one. GitHub drops a summary of more than
+# 1 MiB, so near that size only the first line is added, which is a report's verdict.
 summarize() {
-    cat >>"${GITHUB_STEP_SUMMARY:-/dev/null}"
+    local file=${GITHUB_STEP_SUMMARY:-/dev/null} text
+    text=$(cat)
+    (($(cat - "$file" <<<"$text" 2>/dev/null | wc -c) < 1000000)) || text="${text%%$'\n'*} (cut short)"
+    printf '%s\n\n' "$text" >>"$file"
 }
 
 # reporting OUT ARGUMENT...: runs the program with --out OUT, and summarizes how it went.
