@@ -18,6 +18,7 @@ mod run;
 mod sizes;
 mod sources;
 mod stdout;
+mod test_args;
 mod test_binary;
 mod values;
 
@@ -25,7 +26,7 @@ use std::process::ExitCode;
 
 use super::program::Program;
 use crate::base::error::{Error, Result};
-use crate::base::os::is_worker;
+use crate::base::os::{is_worker, survive_file_size_limit};
 use crate::base::status::Status;
 use crate::campaign::serve;
 use crate::report::complain;
@@ -33,6 +34,7 @@ use request::Request;
 
 #[doc(hidden)]
 pub fn main(program: Program) -> ExitCode {
+    survive_file_size_limit();
     if is_worker() {
         let served = serve(program.make_targets).map_err(|error| Error::Worker(error.to_string()));
         return finish(served.map(|()| Status::Clean)).into();

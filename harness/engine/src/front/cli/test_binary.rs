@@ -1,59 +1,40 @@
 //! The program as `cargo test` and nextest see it: a quick run of each target, and its saved cases.
 
-use std::ffi::OsString;
+use std::io;
 use std::path::Path;
-use std::time::Duration;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant, UNIX_EPOCH};
 
-use clap::Parser;
-use libtest_mimic::{Arguments, Failed, Trial};
+use libtest_mimic::{Completion, Trial};
+use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
+use rand::seq::SliceRandom;
 
 use super::args::{OutputArgs, RunArgs, SourceArgs};
 use super::invocation::Invocation;
 use super::sources::{CORPUS_FOLDER, Sources};
+use super::test_args::{Format, TestArgs};
 use super::{replay, run};
-use crate::base::error::{Result, usage};
+use crate::base::error::{Error, Result, file_error, usage};
+use crate::base::os;
+use crate::base::seed::Seed;
 use crate::base::status::Status;
 use crate::base::text::printable;
 use crate::campaign::{Profile, QUICK_TIME};
 use crate::front::program::Program;
 use crate::front::project::{DEFAULT_OUT, project_file, read_allowances};
-use crate::report::say;
+use crate::report::{complain, say};
 
 const LEAST_TIME_PER_TARGET: Duration = Duration::from_secs(5);
 
-/// Gives each target a quick run, and replays its saved cases
-#[derive(Parser)]
-#[command(long_about = None, after_help = "The word `help`, in place of these, lists bitstomp's commands.")]
-pub(super) struct TestArgs {
-    #[command(flatten)]
-    libtest: Arguments,
-    // libtest takes any number of filters, and libtest-mimic only one.
-    #[arg(hide = true)]
-    more_filters: Vec<String>,
+/// A test that has run.
+struct Ended {
+    name: String,
+    time: Duration,
+    status: Status,
+    failure: Option<String>,
 }
 
-impl TestArgs {
-    pub(super) fn from_words(words: &[OsString]) -> Result<Self, clap::Error> {
-        // libtest-mimic knows only the older spelling.
-        let respelt = |word: &OsString| {
-            if word == "--no-capture" { "--nocapture".into() } else { word.clone() }
-        };
-        Self::try_parse_from(words.iter().map(respelt))
-    }
-
-    pub(super) fn has_several_filters(&self) -> bool {
-        !self.more_filters.is_empty()
-    }
-
-    fn selects(&self, name: &str) -> bool {
-        let trial = Trial::test(name, || Ok(()));
-        let others = self.more_filters.iter().cloned().map(Some);
-        [self.libtest.filter.clone()]
-            .into_iter()
-            .chain(others)
-            .any(|filter| !Arguments { filter, ..self.libtest.clone() }.is_filtered_out(&trial))
-    }
-}
+type Log = Arc<Mutex<Vec<Ended>>>;
 
 pub(super) fn run_tests(program: Program, args: TestArgs) -> Result<Status> {
     let names: Vec<String> = program.targets()?.into_iter().map(|target| target.name).collect();
@@ -62,38 +43,90 @@ pub(super) fn run_tests(program: Program, args: TestArgs) -> Result<Status> {
     }
     let selected_count = names.iter().filter(|name| args.selects(name)).count();
     let time = (QUICK_TIME / selected_count.max(1) as u32).max(LEAST_TIME_PER_TARGET);
-    let mut trials = Vec::new();
+    let (mut trials, log) = (Vec::new(), Log::default());
     for name in names {
         if project_file(CORPUS_FOLDER).is_some() {
             let name = name.clone();
-            trials.push(Trial::test(format!("{name}::corpus"), move || {
-                outcome(replay_corpus(&program, &name))
+            trials.push(trial(format!("{name}::corpus"), &args, &log, move || {
+                replay_corpus(&program, &name)
             }));
         }
-        trials.push(Trial::test(name.clone(), move || outcome(run_quickly(&program, name, time))));
+        trials.push(trial(name.clone(), &args, &log, move || run_quickly(&program, name, time)));
     }
-    let unselected = trials.iter().map(Trial::name).filter(|name| !args.selects(name));
-    let arguments = Arguments {
-        skip: unselected.map(str::to_owned).collect(),
-        exact: true,
-        filter: None,
-        // Each run uses every core, and prints as it goes.
-        test_threads: Some(1),
-        ..args.libtest
-    };
-    let has_failed = libtest_mimic::run(&arguments, trials).has_failed();
-    Ok(if has_failed { Status::Findings } else { Status::Clean })
+    if !args.list {
+        shuffle(&mut trials, &args);
+    }
+    let unwritable = || file_error::<io::Error>("write", "standard output".as_ref());
+    let wants_junit = args.format == Some(Format::Junit) && !args.list;
+    let junit_out = wants_junit.then(os::divert_stdout).transpose().map_err(unwritable())?;
+    let has_failed = libtest_mimic::run(&args.for_libtest_mimic(&trials), trials).has_failed();
+    let log = log.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(out) = junit_out {
+        junit(&log).serialize(out).map_err(io::Error::other).map_err(unwritable())?;
+    }
+    let gravest = [Status::Findings, Status::BadUsage, Status::NothingTested]
+        .into_iter()
+        .find(|status| log.iter().any(|ended| ended.status == *status));
+    // A test that panics is not in the log.
+    Ok(gravest.unwrap_or(if has_failed { Status::Findings } else { Status::Clean }))
 }
 
-fn outcome(result: Result<Status>) -> Result<(), Failed> {
+fn trial(
+    name: String,
+    args: &TestArgs,
+    log: &Log,
+    test: impl FnOnce() -> Result<Status> + Send + 'static,
+) -> Trial {
+    let (fail_fast, log) = (args.fail_fast, Arc::clone(log));
+    Trial::ignorable_test(name.clone(), move || {
+        let mut log = log.lock().unwrap_or_else(PoisonError::into_inner);
+        if fail_fast && log.iter().any(|ended| ended.failure.is_some()) {
+            return Ok(Completion::ignored_with("an earlier test failed"));
+        }
+        let (started, result) = (Instant::now(), test());
+        let status = *result.as_ref().unwrap_or(&Status::BadUsage);
+        let failure = failure(result);
+        log.push(Ended { name, time: started.elapsed(), status, failure: failure.clone() });
+        failure.map_or(Ok(Completion::Completed), |failure| Err(failure.into()))
+    })
+}
+
+fn failure(result: Result<Status>) -> Option<String> {
     match result {
-        Ok(Status::Clean) => Ok(()),
-        Ok(Status::Findings) => Err("see the findings above".into()),
-        Ok(Status::NothingTested) => Err("nothing was tested".into()),
-        Ok(Status::BadUsage) => Err("see the errors above".into()),
-        Ok(Status::Interrupted) => std::process::exit(Status::Interrupted as i32),
-        Err(error) => Err(printable(&error.to_string()).into()),
+        Ok(Status::Clean) => None,
+        Ok(Status::Findings) => Some("see the findings above".into()),
+        Ok(Status::NothingTested) => Some("nothing was tested".into()),
+        Ok(Status::BadUsage) => Some("see the errors above".into()),
+        Ok(Status::Interrupted) | Err(Error::Interrupted) => {
+            std::process::exit(Status::Interrupted as i32)
+        }
+        Err(error) => Some(printable(&error.to_string())),
     }
+}
+
+fn shuffle(trials: &mut [Trial], args: &TestArgs) {
+    let now = || UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos() as u64;
+    if let Some(seed) = args.shuffle_seed.or(args.shuffle.then(now)) {
+        complain("note", format_args!("--shuffle-seed {seed} gives this order again"));
+        trials.shuffle(&mut Seed(seed).rng());
+    }
+}
+
+fn junit(log: &[Ended]) -> quick_junit::Report {
+    let mut suite = TestSuite::new("test");
+    for Ended { name, time, failure, .. } in log {
+        let mut status = TestCaseStatus::success();
+        if let Some(failure) = failure {
+            status = TestCaseStatus::non_success(NonSuccessKind::Failure);
+            status.set_message(failure.as_str());
+        }
+        let mut test = TestCase::new(name, status);
+        test.set_classname("bitstomp").set_time(*time);
+        suite.add_test_case(test);
+    }
+    let mut report = quick_junit::Report::new("test");
+    report.add_test_suite(suite);
+    report
 }
 
 fn run_quickly(program: &Program, name: String, time: Duration) -> Result<Status> {
