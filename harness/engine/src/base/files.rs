@@ -150,6 +150,42 @@ impl Staged {
     }
 }
 
+/// Where a write to this path lands, even if nothing is there yet.
+pub(crate) fn behind_links(path: &Path) -> Result<PathBuf> {
+    if let Some(error) = fs::metadata(path).err().filter(os::is_link_loop) {
+        return Err(file_error("write", path)(error));
+    }
+    let mut path = path.to_owned();
+    while let Ok(destination) = fs::read_link(&path) {
+        path.pop();
+        path.push(destination);
+    }
+    Ok(path)
+}
+
+/// Fails if something is at the path, unless it is a file whose contents show it to be ours.
+pub(crate) fn check_replaceable(path: &Path, is_ours: impl FnOnce(&[u8]) -> bool) -> Result<()> {
+    match fs::symlink_metadata(path) {
+        Err(_) => Ok(()),
+        Ok(metadata) if metadata.is_file() && is_ours(&read_whole(path)?) => Ok(()),
+        Ok(_) => Err(usage!(
+            "{} is in the way, and is not as bitstomp wrote it; move it, or write to another folder",
+            path.display()
+        )),
+    }
+}
+
+/// For the files that we write, which may be longer than the limit for an input.
+pub(crate) fn read_whole(path: &Path) -> Result<Vec<u8>> {
+    fs::read(path).map_err(file_error("read", path))
+}
+
+/// For a file that is named after its contents, so that one with others is a user's work.
+pub(crate) fn write_once(path: &Path, bytes: &[u8]) -> Result<()> {
+    check_replaceable(path, |old| old == bytes)?;
+    write(path, bytes)
+}
+
 /// Creates the folder if it is missing.
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     if let Some(folder) = path.parent() {

@@ -86,6 +86,7 @@ pub fn afl_main(
 fn launch(program: &Program, args: &FuzzArgs) -> Result<ExitCode> {
     let (id, target) = own_target(program)?;
     let (seeds_folder, words_file) = (args.out.join("seeds"), args.out.join("dictionary"));
+    files::check_replaceable(&words_file, is_written_dictionary)?;
     let dictionary = write_seeds(id, &target, &seeds_folder)?;
     let words: BTreeSet<String> = dictionary.words().map(dictionary_line).collect();
     files::write(&words_file, String::from_iter(words).as_bytes())?;
@@ -114,6 +115,13 @@ fn launch(program: &Program, args: &FuzzArgs) -> Result<ExitCode> {
 
 fn dictionary_line(word: &[u8]) -> String {
     format!("\"{}\"\n", String::from_iter(word.iter().map(|byte| format!("\\x{byte:02x}"))))
+}
+
+fn is_written_dictionary(bytes: &[u8]) -> bool {
+    String::from_utf8_lossy(bytes).split_inclusive('\n').all(|line| {
+        hex::decode(line.trim().trim_matches('"').replace("\\x", ""))
+            .is_ok_and(|word| dictionary_line(&word) == line)
+    })
 }
 
 /// The target's code runs in a worker, so a seed that crashes it is left for AFL++ to report.

@@ -120,6 +120,6 @@ fn write_output(path: Option<&Path>, bytes: &[u8]) -> Result<()> {
         Ok(metadata) if !metadata.is_file() => {
             fs::write(path, bytes).map_err(file_error("write", path))
         }
-        _ => Staged::new(&path.canonicalize().unwrap_or(path.into()), bytes)?.commit(),
+        _ => Staged::new(&files::behind_links(path)?, bytes)?.commit(),
     }
 }

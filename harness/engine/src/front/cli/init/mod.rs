@@ -10,6 +10,7 @@ use super::args::InitArgs;
 use crate::base::error::{Result, file_error, usage};
 use crate::base::files;
 use crate::base::files::Staged;
+use crate::base::files::behind_links;
 use crate::base::status::Status;
 use crate::base::text::printable;
 use crate::report::say;
@@ -126,7 +127,7 @@ impl Changes {
             let folder = path.parent().unwrap_or(Path::new("."));
             fs::create_dir_all(folder).map_err(file_error("create", folder))?;
             // A link is written through, not replaced.
-            Staged::new(&path.canonicalize().unwrap_or(path), text.as_bytes())
+            Staged::new(&behind_links(&path)?, text.as_bytes())
         };
         let staged = self.files.iter().map(stage).collect::<Result<Vec<_>>>()?;
         for ((name, _), file) in self.files.iter().zip(staged) {
