@@ -71,7 +71,8 @@ fn lz4_without_checksums_passes_unless_strict() {
     assert!(line.contains(" --strict"), "{line}");
     let case = line.split(' ').find(|word| word.starts_with("bs1.")).unwrap();
     trial.expect(1, &format!("replay {case} --search reports/out --strict"));
-    trial.expect(0, &format!("replay {case} --search reports/out"));
+    let refusal = trial.expect(2, &format!("replay {case} --search reports/out"));
+    assert!(refusal.contains("was found with --strict"), "{refusal}");
 }
 
 #[test]

@@ -26,7 +26,7 @@ pub(crate) struct Executor<'a> {
     pub target: &'a Target,
     /// The target's, unless a case was made with another.
     pub base: Option<Base>,
-    overrides: Overrides,
+    pub overrides: Overrides,
     isolation: &'a mut Isolation,
     /// The length that the current stream is known to decode to, which the budgets must cover.
     pub plain_bytes: usize,

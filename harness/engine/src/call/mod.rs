@@ -22,7 +22,7 @@ mod trace;
 pub use allocator::Allocator;
 
 pub(crate) use allocator::allocator_is_installed;
-pub(crate) use budget::Overrides;
+pub(crate) use budget::{Budget, Overrides};
 pub(crate) use executor::{Executor, Hashed};
 pub(crate) use isolation::Isolation;
 pub(crate) use pace::SHORT_LIMIT_DIVISOR;

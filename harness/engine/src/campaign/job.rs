@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::bytes::Bytes;
 use crate::base::error::{Error, Result};
-use crate::call::Executor;
+use crate::call::{Executor, Overrides};
 use crate::field::{Explanation, explain};
 use crate::judge::{Depth, Judge, measure};
 use crate::model::case::{Case, Expect};
@@ -43,6 +43,8 @@ pub(crate) enum Task {
     Measure(Sample),
     /// A task with another base than the target's.
     Rebased(Base, Box<Task>),
+    /// A task with other limits than the command line's.
+    Limited(Overrides, Box<Task>),
     /// Turns a fuzzer's structured input into a case.
     Unpack(Bytes),
     /// Lists what the points read in a stream.
@@ -69,6 +71,10 @@ impl Task {
         }
     }
 
+    pub(crate) fn limited(self, overrides: Overrides) -> Self {
+        Self::Limited(overrides, Box::new(self))
+    }
+
     pub(crate) fn perform<'a>(
         self,
         executor: Executor<'a>,
@@ -82,6 +88,10 @@ impl Task {
             }
             Self::Rebased(base, task) => {
                 judge.executor.base = Some(base);
+                return task.perform(judge.executor, on_found);
+            }
+            Self::Limited(overrides, task) => {
+                judge.executor.overrides = overrides;
                 return task.perform(judge.executor, on_found);
             }
             Self::Replay(case) => Reply::Judged(judge.examine_case(&case, Depth::Thorough)?),

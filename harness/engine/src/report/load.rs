@@ -44,7 +44,15 @@ fn parse(bytes: &[u8]) -> Result<Report, String> {
             "this report has schema {schema}, and this bitstomp reads schema {SCHEMA}; upgrade it"
         ));
     }
-    let mut report: Report = serde_json::from_str(text).map_err(damaged)?;
+    let mut report: Report = serde_json::from_str(text).map_err(|error| {
+        // Within a schema, a later release may add kinds, oracles and results.
+        match error.to_string().split_once(", expected") {
+            Some((unknown, _)) if unknown.starts_with("unknown variant") => {
+                format!("this report is from a later version of bitstomp ({unknown}); upgrade it")
+            }
+            _ => damaged(error),
+        }
+    })?;
     for TargetReport { plans, findings, allowed, .. } in &mut report.targets {
         for plan in findings.iter_mut().chain(allowed).flat_map(|found| &mut found.rank.plan) {
             plan.order_among(plans.iter().map(|plan| &plan.name));

@@ -35,6 +35,12 @@ pub(super) fn render(report: &Report) -> String {
     text
 }
 
+/// Whether the text starts as [`render`] starts it.
+pub(super) fn is_report(text: &str) -> bool {
+    let title = text.strip_prefix("## ").and_then(|rest| rest.strip_prefix(['✅', '❌', '⚠']));
+    title.is_some_and(|title| title.starts_with(" bitstomp: "))
+}
+
 /// More backticks than the text has in a row.
 fn fence(text: &str, min_len: usize) -> String {
     let longest = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);

@@ -3,12 +3,13 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::base::digest::Digest;
 use crate::base::error::{Error, Result, file_error};
 use crate::base::files;
-use crate::model::case::{Action, CaseLine, Input};
+use crate::model::case::{Action, CaseLine, Conditions, Input};
 use crate::model::finding::Finding;
 use crate::model::report::{FindingReport, INPUTS_FOLDER, SavedFiles};
 use crate::model::target::Base;
@@ -19,6 +20,7 @@ pub(crate) struct FindingStore {
     pub folder: PathBuf,
     /// By the name of their target.
     pub bases: HashMap<String, Base>,
+    pub conditions: Conditions,
     /// What this run has written, relative to the folder.
     saved: HashSet<String>,
     /// Those of them that were not there before.
@@ -31,10 +33,12 @@ impl FindingStore {
     /// Fails now if the folder cannot be written, and not after an hour's run.
     pub(crate) fn open(folder: &Path) -> Result<Self> {
         fs::create_dir_all(folder).map_err(file_error("create", folder))?;
-        tempfile::tempfile_in(folder).map_err(file_error("write in", folder))?;
+        let probe = tempfile::tempfile_in(folder).and_then(|mut file| file.write_all(&[0]));
+        probe.map_err(file_error("write in", folder))?;
         Ok(Self {
             folder: folder.to_owned(),
             bases: HashMap::new(),
+            conditions: Conditions::default(),
             saved: HashSet::new(),
             created: Vec::new(),
             failure: None,
@@ -47,7 +51,7 @@ impl FindingStore {
         }
         let path = self.folder.join(&name);
         let is_new = !path.exists();
-        if let Err(error) = files::write(&path, bytes) {
+        if let Err(error) = files::write_once(&path, bytes) {
             self.failure.get_or_insert(error);
             return None;
         }
@@ -59,7 +63,8 @@ impl FindingStore {
     pub(crate) fn store(&mut self, target: &str, finding: &Finding) -> FindingReport {
         let case = &finding.case;
         let base = self.bases.get(target).cloned();
-        let line = CaseLine::new(target, base.as_ref().map(|base| base.id), case);
+        let line = CaseLine::new(target, base.as_ref().map(|base| base.id), case)
+            .found_under(&self.conditions, &finding.violation);
         let word = line.to_string();
         let stream = finding.failing_stream();
         let name =

@@ -8,6 +8,7 @@ use crate::call::Overrides;
 use crate::campaign::{Role, Settings, Sink, WorkerPool};
 use crate::front::program::Program;
 use crate::front::project::{open_store, read_allowances};
+use crate::model::case::Conditions;
 use crate::model::report::ReplayCommand;
 use crate::model::target;
 use crate::model::target::{Base, Foreign, Target, TargetId};
@@ -51,26 +52,27 @@ impl Invocation {
         };
         let mut targets = program.targets()?;
         settings.apply(&mut targets);
-        let options = [
-            ("--decoder", args.decoder.clone()),
-            (
-                "--timeout",
-                args.timeout.map(|timeout| humantime::format_duration(timeout).to_string()),
-            ),
-            ("--max-memory", args.max_memory.map(|bytes| bytes.to_string())),
-        ];
-        let options = options
-            .into_iter()
-            .filter_map(|(option, value)| Some([option.to_owned(), value?]))
-            .flatten()
-            .chain(args.strict.then(|| "--strict".to_owned()))
-            .collect();
+        let options = Conditions {
+            decoder: args.decoder.clone(),
+            timeout: args.timeout,
+            max_memory_bytes: args.max_memory,
+            is_strict: args.strict,
+        }
+        .to_options();
         let replay_command = ReplayCommand { program: program.command_words(), options };
         Ok(Self { targets, settings, replay_command, jobs: args.jobs, _scratch: scratch })
     }
 
     pub(super) fn plain(program: &Program) -> Result<Self> {
         Self::new(program, &WorkerArgs::default(), Role::Beside)
+    }
+
+    pub(super) fn conditions(&self, limits: Overrides) -> Conditions {
+        Conditions {
+            timeout: limits.timeout,
+            max_memory_bytes: limits.max_memory_bytes,
+            ..Conditions::from_options(&self.replay_command.options)
+        }
     }
 
     /// No names means every target.
@@ -110,10 +112,10 @@ impl Invocation {
         let mut store = open_store(args.out.as_deref())?;
         let bases = self.targets.iter().filter_map(|it| Some((it.name.clone(), it.base.clone()?)));
         store.bases.extend(bases);
-        let readers = vec![
-            Box::new(Terminal::new(&store.folder)) as _,
-            Box::new(Folder::new(&store.folder)) as _,
-        ];
+        store.conditions = self.conditions(self.settings.overrides);
+        let folder = Folder::claim(&store.folder)?;
+        folder.remove_reports()?;
+        let readers = vec![Box::new(Terminal::new(&store.folder)) as _, Box::new(folder) as _];
         Ok(Sink { store, allowances, replay_command: self.replay_command.clone(), readers })
     }
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use super::args::MergeArgs;
-use crate::base::error::{Result, file_error, usage};
+use crate::base::error::{Result, usage};
 use crate::base::files;
 use crate::base::status::Status;
 use crate::front::project::open_store;
@@ -24,6 +24,7 @@ pub(super) fn merge(args: &MergeArgs) -> Result<Status> {
     }
     let mut report = report::merge(&shards)?;
     let out = open_store(Some(&args.out))?.folder;
+    let mut folder = Folder::claim(&out)?;
     copy_saved_files(&report, &shards, &out)?;
     for target in &mut report.targets {
         for finding in target.findings.iter_mut().chain(&mut target.allowed) {
@@ -31,7 +32,7 @@ pub(super) fn merge(args: &MergeArgs) -> Result<Status> {
         }
     }
     let finished = Event::Finished(&report);
-    Folder::new(&out).read(&finished)?;
+    folder.read(&finished)?;
     Terminal::new(&out).read(&finished)?;
     Ok(report.status())
 }
@@ -45,9 +46,7 @@ fn copy_saved_files(report: &Report, shards: &[StoredReport], out: &Path) -> Res
                 "no shard's folder holds {name}; merge needs each folder whole, with its findings"
             )
         })?;
-        // A saved stream may be longer than the limit for an input.
-        let bytes = fs::read(&source).map_err(file_error("read", &source))?;
-        files::write(&out.join(name), &bytes)?;
+        files::write_once(&out.join(name), &files::read_whole(&source)?)?;
     }
     Ok(())
 }

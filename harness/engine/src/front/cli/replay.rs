@@ -8,7 +8,7 @@ use super::sources::Sources;
 use crate::base::error::{Error, Result, usage};
 use crate::base::status::Status;
 use crate::base::text::{counted, printable};
-use crate::call::{Executor, Isolation, PanicOutput, capture_panics};
+use crate::call::{Executor, Isolation, Overrides, PanicOutput, capture_panics};
 use crate::campaign::{Job, Reply, Role, Task, mismatched};
 use crate::front::program::Program;
 use crate::front::project::open_store;
@@ -61,14 +61,19 @@ pub(super) fn replay_all(
     for source in &found {
         let target = &invocation.targets[source.target.0];
         let name = &target.name;
-        let reply = source.other_base(args, target).and_then(|base| {
+        let reply = source.check_options(invocation, args, "replay").and_then(|()| {
+            let base = source.other_base(args, target)?;
             let perform =
                 &mut |job: Job| perform(Job { task: job.task.rebased(base.as_ref()), ..job });
-            let case = source.load(args, perform)?;
-            Ok((perform(Job { target: source.target, task: Task::Replay(case) })?, base))
+            let case = source.load(args, target, perform)?;
+            let limits = source.limits(invocation, &case);
+            let task = Task::Replay(case).limited(limits);
+            Ok((perform(Job { target: source.target, task })?, base, limits))
         });
-        let (mut findings, base) = match reply {
-            Ok((Reply::Judged(judged), base)) => (judged.findings, base.or(target.base.clone())),
+        let (mut findings, base, limits) = match reply {
+            Ok((Reply::Judged(judged), base, limits)) => {
+                (judged.findings, base.or(target.base.clone()), limits)
+            }
             Ok(_) => return Err(mismatched()),
             Err(Error::Interrupted) => return Err(Error::Interrupted),
             Err(problem) => {
@@ -78,7 +83,7 @@ pub(super) fn replay_all(
         };
         findings
             .retain(|finding| allowances.reason(name, &finding.violation.signature()).is_none());
-        findings.iter().for_each(|finding| show(invocation, name, base.as_ref(), finding));
+        findings.iter().for_each(|finding| show(invocation, name, base.as_ref(), limits, finding));
         run_count += 1;
         failed_count += usize::from(!findings.is_empty());
     }
@@ -98,11 +103,16 @@ pub(super) fn replay_all(
 }
 
 /// Prints a finding that is not saved.
-pub(super) fn show(invocation: &Invocation, target: &str, base: Option<&Base>, finding: &Finding) {
-    let mut report = FindingReport::new(
-        &CaseLine::new(target, base.map(|base| base.id), &finding.case),
-        finding,
-    );
+pub(super) fn show(
+    invocation: &Invocation,
+    target: &str,
+    base: Option<&Base>,
+    limits: Overrides,
+    finding: &Finding,
+) {
+    let line = CaseLine::new(target, base.map(|base| base.id), &finding.case)
+        .found_under(&invocation.conditions(limits), &finding.violation);
+    let mut report = FindingReport::new(&line, finding);
     let mut command = invocation.replay_command.clone();
     if let Some(path) = base.and_then(|base| base.path.as_ref()) {
         command.options.extend(["--base".into(), path.to_string_lossy().into_owned()]);
@@ -126,11 +136,14 @@ pub(super) fn minimize(program: &Program, args: &MinimizeArgs) -> Result<Status>
         return Err(usage!("minimize takes one case, and {name} holds {count}{advice}"));
     };
     let (target, name) = (source.target, &invocation.targets[source.target.0].name);
+    source.check_options(&invocation, &args.source, "minimize")?;
     let mut workers = invocation.workers(1)?;
     let base = source.other_base(&args.source, &invocation.targets[target.0])?;
     let perform =
         &mut |job: Job| workers.perform(Job { task: job.task.rebased(base.as_ref()), ..job });
-    let case = source.load(&args.source, perform)?;
+    let case = source.load(&args.source, &invocation.targets[target.0], perform)?;
+    let limits = source.limits(&invocation, &case);
+    let perform = &mut |job: Job| perform(Job { task: job.task.limited(limits), ..job });
     let len_before = case.changed_input().len();
     let Reply::Judged(judged) = perform(Job { target, task: Task::Replay(case) })? else {
         return Err(mismatched());
@@ -140,6 +153,7 @@ pub(super) fn minimize(program: &Program, args: &MinimizeArgs) -> Result<Status>
         return Ok(Status::Clean);
     };
     let mut store = open_store(args.out.as_deref())?;
+    store.conditions = invocation.conditions(limits);
     let used_base = base.as_ref().or(invocation.targets[target.0].base.as_ref());
     store.bases.extend(used_base.map(|base| (name.clone(), base.clone())));
     // One job gives up after so many crashes, so jobs follow one another while they gain.

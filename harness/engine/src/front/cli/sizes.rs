@@ -52,7 +52,7 @@ pub(super) fn sizes(program: &Program, args: &SizesArgs) -> Result<Status> {
     print_table(&measured, tolerance);
     if args.update {
         measured.iter().for_each(|(target, rows)| snapshot.replace(target, rows, is_measured));
-        files::write(&path, snapshot.to_text().as_bytes())?;
+        files::write(&files::behind_links(&path)?, snapshot.to_text().as_bytes())?;
         say!("wrote {} to {}", counted(row_count, "size"), printable(&path.to_string_lossy()));
         return Ok(Status::Clean);
     }
@@ -149,7 +149,13 @@ fn measure<'a>(
                 if failures.insert((*target, finding.violation.signature())) =>
             {
                 let own = invocation.targets.iter().find(|it| it.name == *target);
-                show(invocation, target, own.and_then(|it| it.base.as_ref()), &finding)
+                show(
+                    invocation,
+                    target,
+                    own.and_then(|it| it.base.as_ref()),
+                    invocation.settings.overrides,
+                    &finding,
+                )
             }
             Reply::Measured(Err(_)) => {}
             _ => return Err(mismatched()),

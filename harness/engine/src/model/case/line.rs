@@ -1,7 +1,8 @@
 //! A case as one shell-safe word: `bs1.TARGET.PAYLOAD`.
 //!
 //! The payload is postcard, then zlib, whose checksum catches a damaged line, then URL-safe base64.
-//! It holds the input and the action, and then the base if the target has one.
+//! It holds the input and the action, and then the base if the target has one. Any conditions come
+//! first, behind a tag.
 
 use std::fmt;
 use std::str::FromStr;
@@ -11,12 +12,14 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD as BASE64;
 use miniz_oxide::{deflate::compress_to_vec_zlib, inflate::decompress_to_vec_zlib_with_limit};
 use serde::{Deserialize, Serialize};
 
-use super::{Action, Case};
+use super::{Action, Case, Conditions, cost};
 use crate::base::bytes::Bytes;
 use crate::base::digest::Digest;
 use crate::base::error::{Error, usage};
+use crate::base::files::MAX_INPUT_BYTES;
 use crate::model::samples::Origin;
 use crate::model::target::{BaseId, is_name_char};
+use crate::model::violation::Violation;
 
 const VERSION: &str = "1";
 /// Keeps a line within the 4,096 characters that a terminal takes in one paste.
@@ -24,6 +27,10 @@ const MAX_PACKED_INPUT_BYTES: usize = 2800;
 /// zlib shrinks nothing more than 1,032 times.
 const MAX_CARRIED_BYTES: usize = MAX_PACKED_INPUT_BYTES * 1032;
 const MAX_PAYLOAD_BYTES: usize = 64 << 20;
+/// No variant of [`Input`] has this number.
+const CONDITIONS_TAG: u8 = 0x7f;
+/// Tells the lines of later versions from other words with dots in them.
+const MIN_PAYLOAD_CHARS: usize = 16;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Input {
@@ -37,6 +44,7 @@ pub(crate) struct CaseLine {
     pub input: Input,
     pub action: Action,
     pub base: Option<BaseId>,
+    pub conditions: Conditions,
 }
 
 fn pack(bytes: &[u8]) -> Vec<u8> {
@@ -57,16 +65,25 @@ impl CaseLine {
             let (digest, len_bytes) = (Digest::of(&case.input), case.input.len() as u64);
             Input::Named { digest, len_bytes, origin: case.origin.clone() }
         };
-        Self { target: target.to_owned(), input, action: case.action.clone(), base }
+        let (action, conditions) = (case.action.clone(), Conditions::default());
+        Self { target: target.to_owned(), input, action, base, conditions }
+    }
+
+    pub(crate) fn found_under(self, conditions: &Conditions, violation: &Violation) -> Self {
+        Self { conditions: conditions.behind(violation.kind, &violation.message), ..self }
     }
 }
 
 impl fmt::Display for CaseLine {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let payload = match &self.base {
-            Some(base) => postcard::to_stdvec(&(&self.input, &self.action, base)),
-            None => postcard::to_stdvec(&(&self.input, &self.action)),
+        let head = match self.conditions.is_empty() {
+            true => Ok(Vec::new()),
+            false => postcard::to_stdvec(&(CONDITIONS_TAG, &self.conditions)),
         };
+        let payload = head.and_then(|head| match &self.base {
+            Some(base) => postcard::to_extend(&(&self.input, &self.action, base), head),
+            None => postcard::to_extend(&(&self.input, &self.action), head),
+        });
         let payload = payload.map_err(|_| fmt::Error)?;
         write!(f, "bs{VERSION}.{}.{}", self.target, BASE64.encode(pack(&payload)))
     }
@@ -79,9 +96,40 @@ fn parts(word: &str) -> Option<(&str, &str, &str)> {
     version.parse::<u32>().is_ok().then_some((version, target, payload))
 }
 
-fn unpack(payload: &[u8]) -> postcard::Result<(Input, Action, Option<BaseId>)> {
-    let ((input, action), rest) = postcard::take_from_bytes(payload)?;
-    Ok((input, action, (!rest.is_empty()).then(|| postcard::from_bytes(rest)).transpose()?))
+/// Why a payload whose checksum holds is not read.
+enum Refusal {
+    /// It has a variant, or data at its end, that this release does not know.
+    Later,
+    TooCostly(String),
+}
+
+impl From<postcard::Error> for Refusal {
+    fn from(_: postcard::Error) -> Self {
+        Self::Later
+    }
+}
+
+fn unpack(target: &str, payload: &[u8]) -> Result<CaseLine, Refusal> {
+    let (conditions, rest) = match payload {
+        [CONDITIONS_TAG, rest @ ..] => postcard::take_from_bytes(rest)?,
+        _ => (Conditions::default(), payload),
+    };
+    let (input, rest) = postcard::take_from_bytes(rest)?;
+    cost::check_packed(rest).map_err(Refusal::TooCostly)?;
+    let (action, rest) = postcard::take_from_bytes(rest)?;
+    let base = match (!rest.is_empty()).then(|| postcard::take_from_bytes(rest)).transpose()? {
+        Some((_, [_, ..])) => return Err(Refusal::Later),
+        base => base.map(|(base, _)| base),
+    };
+    let input_bytes = match &input {
+        Input::Carried(bytes) if bytes.len() > MAX_CARRIED_BYTES => {
+            return Err(Refusal::TooCostly(format!("an input of {} bytes", bytes.len())));
+        }
+        Input::Carried(bytes) => bytes.len(),
+        Input::Named { len_bytes, .. } => (*len_bytes).min(MAX_INPUT_BYTES) as usize,
+    };
+    cost::check(&action, input_bytes).map_err(Refusal::TooCostly)?;
+    Ok(CaseLine { target: target.to_owned(), input, action, base, conditions })
 }
 
 impl FromStr for CaseLine {
@@ -100,15 +148,21 @@ impl FromStr for CaseLine {
                 "case `{shown}` has version {version}, and this bitstomp reads version {VERSION}; upgrade it"
             ));
         }
-        let (input, action, base) = BASE64
+        let payload = BASE64
             .decode(payload)
             .ok()
             .and_then(|packed| decompress_to_vec_zlib_with_limit(&packed, MAX_PAYLOAD_BYTES).ok())
-            .and_then(|payload| unpack(&payload).ok())
             .ok_or_else(|| {
                 usage!("case `{shown}` is damaged or cut short; copy the whole word, on one line")
             })?;
-        Ok(Self { target: target.to_owned(), input, action, base })
+        unpack(target, &payload).map_err(|refusal| match refusal {
+            Refusal::Later => {
+                usage!("case `{shown}` is from a later version of bitstomp; upgrade it")
+            }
+            Refusal::TooCostly(excess) => {
+                usage!("case `{shown}` asks for {excess}, as no run does")
+            }
+        })
     }
 }
 
@@ -116,13 +170,16 @@ impl FromStr for CaseLine {
 pub(crate) fn find_lines(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !is_name_char(c) && c != '.').filter_map(|word| {
         // A colour code leaves its digits and its `m` in front.
-        let (start, (_, target, payload)) = word
+        let (start, (version, target, payload)) = word
             .match_indices("bs")
             .take(8)
             .find_map(|(start, _)| Some((start, parts(&word[start..])?)))?;
         let end = word.len() - payload.len() + payload.find('.').unwrap_or(payload.len());
-        // Every payload starts with zlib's first byte, which base64 spells `e`.
-        (!target.is_empty() && payload.starts_with('e')).then(|| &word[start..end])
+        // Every payload of this version starts with zlib's first byte, which base64 spells `e`.
+        let is_later = version != VERSION
+            && (start == 0 || word[..start].ends_with('m'))
+            && payload.find('.').unwrap_or(payload.len()) >= MIN_PAYLOAD_CHARS;
+        (!target.is_empty() && (payload.starts_with('e') || is_later)).then(|| &word[start..end])
     })
 }
 
@@ -181,8 +238,13 @@ mod tests {
         let inputs = origins.map(|origin| Input::Named { digest, len_bytes: 11, origin });
         let inputs = inputs.chain([Input::Carried([12].into())]);
         let bases = [None, Some(BaseId { digest, len_bytes: 13 })].into_iter().cycle();
-        let line =
-            |((input, action), base)| CaseLine { target: "golden".into(), input, action, base };
+        let line = |((input, action), base)| CaseLine {
+            target: "golden".into(),
+            input,
+            action,
+            base,
+            conditions: Conditions::default(),
+        };
         inputs.zip(actions.cycle()).zip(bases).map(line).collect()
     }
 

@@ -3,6 +3,8 @@
 //! Case lines store the types here and in `edit`. Their fields never change, and variants are
 //! added only at the end.
 
+mod conditions;
+mod cost;
 mod edit;
 mod injection;
 mod line;
@@ -15,6 +17,7 @@ use super::samples::Origin;
 use super::target::Claim;
 use crate::base::bytes::Bytes;
 use crate::base::digest::Digest;
+pub(crate) use conditions::Conditions;
 pub(crate) use edit::{Edit, edited};
 pub(crate) use injection::Injection;
 pub(crate) use line::{CaseLine, Input, find_lines};

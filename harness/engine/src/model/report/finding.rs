@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::text::command_line;
 use crate::model::case::{Action, Case, CaseLine, Cause, Edit, Input};
 use crate::model::finding::{Finding, Rank};
+use crate::model::target::Foreign;
 use crate::model::violation::{Kind, Oracle};
 
 pub(crate) const INPUTS_FOLDER: &str = "inputs";
@@ -90,7 +91,11 @@ impl ReplayCommand {
             .map(|folder| folder.join(INPUTS_FOLDER).to_string_lossy().into_owned());
         let inputs = inputs.into_iter().flat_map(|inputs| ["--search".to_owned(), inputs]);
         let words = self.program.iter().cloned().chain(["replay".to_owned(), finding.case.clone()]);
-        command_line(words.chain(self.options.iter().cloned()).chain(inputs))
+        // The program would stand in for the target's own decoders, and so hide a fault of theirs.
+        let is_wanted =
+            |option: &&[String]| option[0] != "--decoder" || Foreign::is_named_in(&finding.message);
+        let options = self.options.chunks(2).filter(is_wanted).flatten().cloned();
+        command_line(words.chain(options).chain(inputs))
     }
 }
 

@@ -82,16 +82,19 @@ pub(crate) enum Origin {
 }
 
 impl Origin {
-    /// A case line from elsewhere may name a path that is a pipe or a device here.
-    pub(crate) fn is_safe_to_read(&self) -> bool {
-        match self {
-            Self::Sample(sample) | Self::Encoded { sample, .. } => match sample {
-                Sample::File { path, .. } | Sample::FileStart { path, .. } => {
-                    Path::new(path).is_file()
-                }
-                Sample::BuiltIn { .. } => true,
-            },
-            Self::Generated(_) | Self::Derived(_) => true,
+    /// A case line from elsewhere may name a path that is a pipe, a device or a vast file here, or a
+    /// sample far longer than any that a run makes for a target with these boundaries.
+    pub(crate) fn is_safe_to_rebuild(&self, boundaries: &[usize]) -> bool {
+        const MARGIN_BYTES: u64 = 1 << 20;
+        let (Self::Sample(sample) | Self::Encoded { sample, .. }) = self else { return true };
+        let max_bytes = MARGIN_BYTES.saturating_add(*boundaries.iter().max().unwrap_or(&0) as u64);
+        let len_of = |path| Some(Path::new(path).metadata().ok().filter(|it| it.is_file())?.len());
+        match sample {
+            Sample::BuiltIn { len_bytes, .. } => *len_bytes <= max_bytes,
+            Sample::File { path, len_bytes } => len_of(path) == Some(*len_bytes),
+            Sample::FileStart { path, len_bytes } => {
+                *len_bytes <= max_bytes && len_of(path).is_some()
+            }
         }
     }
 }

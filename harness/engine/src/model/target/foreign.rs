@@ -18,6 +18,10 @@ pub(crate) struct Foreign {
 impl Foreign {
     pub(crate) const NAME: &str = "command";
 
+    pub(crate) fn is_named_in(message: &str) -> bool {
+        message.contains(&format!("`{}`", Self::NAME))
+    }
+
     /// Splits a command as a shell would, though no shell runs it.
     pub(crate) fn parse(command: &str, scratch: &Path) -> Result<Self> {
         let words = shell_words::split(command)

@@ -1,5 +1,6 @@
 //! Finding cases in what a user points at: case lines, logs, saved files and folders.
 
+mod recall;
 mod source;
 
 use std::collections::HashSet;
@@ -10,7 +11,8 @@ use super::args::SourceArgs;
 use crate::base::digest::Digest;
 use crate::base::error::{Error, Result, usage};
 use crate::base::files;
-use crate::model::case::{Action, CaseLine, Draft, Expect, Input, find_lines};
+use crate::front::project::DEFAULT_OUT;
+use crate::model::case::{Action, CaseLine, Conditions, Draft, Expect, Input, find_lines};
 use crate::model::report::INPUTS_FOLDER;
 use crate::model::samples::Sample;
 use crate::model::target;
@@ -26,6 +28,7 @@ pub(super) struct Sources<'a> {
     targets: &'a [Target],
     args: &'a SourceArgs,
     seen_lines: HashSet<String>,
+    reports: recall::Reports,
     /// Gets the bare streams that name no target.
     pub sole_target: Option<TargetId>,
     pub found: Vec<Source>,
@@ -42,6 +45,7 @@ impl<'a> Sources<'a> {
             targets,
             args,
             seen_lines: HashSet::new(),
+            reports: recall::Reports::default(),
             sole_target: (targets.len() == 1).then_some(TargetId(0)),
             found: Vec::new(),
             problems: Vec::new(),
@@ -64,12 +68,14 @@ impl<'a> Sources<'a> {
             ));
         } else {
             let words: Vec<&str> = find_lines(&text).collect();
+            let commands = recall::in_commands(&text);
             for word in if words.is_empty() { vec![&*text] } else { words } {
-                let line: CaseLine = word.parse()?;
+                let line = self.read_line(word, None, commands.get(word))?;
                 let target = target::find(self.targets, &line.target)?;
                 self.found.push(Source {
                     label: "a case line".into(),
                     target,
+                    conditions: line.conditions.clone(),
                     content: Content::Line(line, None),
                 });
             }
@@ -89,9 +95,27 @@ impl<'a> Sources<'a> {
         Ok(())
     }
 
+    /// `shown` are the conditions in a command around the word.
+    fn read_line(
+        &mut self,
+        word: &str,
+        file: Option<&Path>,
+        shown: Option<&Conditions>,
+    ) -> Result<CaseLine> {
+        let mut line: CaseLine = word.parse()?;
+        if line.conditions.is_empty() {
+            let reported = match file {
+                Some(file) => self.reports.beside(file, word),
+                None => self.reports.within(DEFAULT_OUT.as_ref(), word),
+            };
+            line.conditions = reported.or(shown.cloned()).unwrap_or_default();
+        }
+        Ok(line)
+    }
+
     /// Returns whether the text holds any case line.
     fn add_lines(&mut self, text: &str, name: &str, file: Option<&Path>) -> bool {
-        let mut has_line = false;
+        let (mut has_line, commands) = (false, recall::in_commands(text));
         for (word, number) in text
             .lines()
             .zip(1..)
@@ -102,13 +126,14 @@ impl<'a> Sources<'a> {
                 continue;
             }
             let label = format!("{name}:{number}");
-            match word
-                .parse::<CaseLine>()
+            match self
+                .read_line(word, file, commands.get(word))
                 .map(|line| (target::find(self.targets, &line.target), line))
             {
                 Ok((Ok(target), line)) => self.found.push(Source {
                     label,
                     target,
+                    conditions: line.conditions.clone(),
                     content: Content::Line(line, file.map(PathBuf::from)),
                 }),
                 Ok((Err(_), line)) => self
@@ -122,9 +147,21 @@ impl<'a> Sources<'a> {
 
     fn add_file(&mut self, path: &Path, is_named: bool) -> Result<()> {
         let (label, bytes) = (path.to_string_lossy().into_owned(), files::read(path)?);
-        let saved_line = sidecar(path).and_then(|sidecar| {
-            find_lines(&files::read_text(&sidecar).ok()?).next()?.parse::<CaseLine>().ok()
-        });
+        let saved_text = sidecar(path).and_then(|sidecar| files::read_text(&sidecar).ok());
+        let saved_word = saved_text.as_deref().and_then(|text| find_lines(text).next());
+        let saved_line = saved_word.map(|word| self.read_line(word, Some(path), None)).transpose();
+        // Without its line, the stream may pass for want of a decoder, a base or a known answer.
+        let saved_line = match saved_line {
+            Err(error) if self.args.target.is_none() => {
+                return Err(usage!(
+                    "{}: {error}. --target NAME would take {label} for a bare stream",
+                    path.with_extension("case").display()
+                ));
+            }
+            line => line.ok().flatten(),
+        };
+        let conditions =
+            saved_line.as_ref().map(|line| line.conditions.clone()).unwrap_or_default();
         let saved_target =
             saved_line.as_ref().and_then(|line| target::find(self.targets, &line.target).ok());
         let saved_base = saved_line.as_ref().and_then(|line| line.base);
@@ -136,6 +173,7 @@ impl<'a> Sources<'a> {
             self.found.push(Source {
                 label,
                 target,
+                conditions,
                 content: Content::Line(line, Some(path.into())),
             });
             return Ok(());
@@ -172,7 +210,9 @@ impl<'a> Sources<'a> {
         let expect = vectors::expectation_of(path, &folder_name)?.unwrap_or(Expect::Nothing);
         let sample = Sample::File { path: path.into(), len_bytes: bytes.len() as u64 };
         let base = saved_base.filter(|_| saved_target == Some(target));
-        self.found.push(Source { label, target, content: Content::Stream(sample, expect, base) });
+        let conditions = if saved_target == Some(target) { conditions } else { Default::default() };
+        let content = Content::Stream(sample, expect, base);
+        self.found.push(Source { label, target, conditions, content });
         Ok(())
     }
 
