@@ -11,7 +11,7 @@ use crate::base::files::{self, Staged};
 use crate::base::text::printable;
 use crate::model::report::{Event, Reader, Report};
 
-pub(super) const JSON_FILE: &str = "report.json";
+pub(crate) const JSON_FILE: &str = "report.json";
 
 /// A report's file.
 struct View {

@@ -10,7 +10,7 @@ mod table;
 mod terminal;
 mod words;
 
-pub(crate) use folder::Folder;
+pub(crate) use folder::{Folder, JSON_FILE};
 pub(crate) use load::StoredReport;
 pub(crate) use merge::merge;
 pub(crate) use table::{Align, Table};

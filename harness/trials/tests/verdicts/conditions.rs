@@ -48,6 +48,9 @@ fn so_does_one_that_the_first_release_stored() {
         let log = sandbox.expect(2, &format!("faulty replay {folder}{path}"));
         assert!(offered(&log).ends_with(" --decoder 'head -c 1'"), "{log}");
     }
+    let damage = format!("cp -r {folder} out; echo , >>out/report.json");
+    sandbox.expect_refusal(&format!("{damage}; faulty replay out/findings"), "'head -c 1'");
+    sandbox.expect_refusal("faulty replay - <out/junit.xml", "found with --decoder");
 }
 
 #[test]

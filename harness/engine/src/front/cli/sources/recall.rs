@@ -4,8 +4,9 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use crate::base::files;
 use crate::model::case::{Conditions, find_lines};
-use crate::report::StoredReport;
+use crate::report::{JSON_FILE, StoredReport};
 
 /// Stands for a command that cannot be read back.
 const SOME_COMMAND: &str = "COMMAND";
@@ -30,7 +31,14 @@ impl Reports {
 }
 
 fn in_report(folder: &Path) -> Known {
-    let Ok(StoredReport { report, .. }) = StoredReport::read(folder) else { return Known::new() };
+    // To open a pipe of that name would block.
+    if !folder.join(JSON_FILE).is_file() {
+        return Known::new();
+    }
+    let Ok(StoredReport { report, .. }) = StoredReport::read(folder) else {
+        // A damaged report may still show its commands.
+        return in_commands(&files::read_text(&folder.join(JSON_FILE)).unwrap_or_default());
+    };
     let given = Conditions::from_options(&report.replay_command.options);
     let findings = report.targets.into_iter().flat_map(|it| [it.findings, it.allowed]).flatten();
     findings.map(|found| (found.case, given.behind(found.kind, &found.message))).collect()
