@@ -56,7 +56,7 @@ fn so_does_one_that_the_first_release_stored() {
 #[test]
 fn stored_conditions_keep_their_meaning() {
     let log = Sandbox::new().expect(2, &format!("faulty replay {}", stored("conditions-1.txt")));
-    let options = " --decoder 'sleep 9' --timeout 200ms --max-memory 67108864";
+    let options = " --decoder 'sleep 9' --timeout 200ms --max-memory 67108864 --strict";
     assert!(offered(&log).ends_with(options), "{log}");
 }
 
