@@ -33,7 +33,10 @@ impl Trial {
     fn new(decoder: &'static str) -> Option<Self> {
         let program = decoder.split(' ').next().unwrap();
         if Command::new(program).arg("--version").output().is_err() {
-            assert!(std::env::var_os("BITSTOMP_SKIP_NOTHING").is_none(), "the {program} program is missing");
+            assert!(
+                std::env::var_os("BITSTOMP_SKIP_NOTHING").is_none(),
+                "the {program} program is missing"
+            );
             eprintln!("skipped: the {program} program is missing");
             return None;
         }

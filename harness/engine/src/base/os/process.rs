@@ -94,7 +94,6 @@ pub(crate) fn fatal_signal(status: ExitStatus) -> Option<i32> {
 }
 
 /// Becomes the command, under the given name. Returns only if that fails.
-
 #[cfg(any(feature = "libfuzzer", feature = "afl"))]
 pub(crate) fn replace_process(command: &mut Command, name: &std::ffi::OsStr) -> io::Error {
     command.arg0(name).exec()
