@@ -33,7 +33,10 @@ impl Trial {
     fn new(decoder: &'static str) -> Option<Self> {
         let program = decoder.split(' ').next().unwrap();
         if Command::new(program).arg("--version").output().is_err() {
-            assert!(std::env::var_os("BITSTOMP_SKIP_NOTHING").is_none(), "the {program} program is missing");
+            assert!(
+                std::env::var_os("BITSTOMP_SKIP_NOTHING").is_none(),
+                "the {program} program is missing"
+            );
             eprintln!("skipped: the {program} program is missing");
             return None;
         }
@@ -71,7 +74,8 @@ fn lz4_without_checksums_passes_unless_strict() {
     assert!(line.contains(" --strict"), "{line}");
     let case = line.split(' ').find(|word| word.starts_with("bs1.")).unwrap();
     trial.expect(1, &format!("replay {case} --search reports/out --strict"));
-    trial.expect(0, &format!("replay {case} --search reports/out"));
+    let refusal = trial.expect(2, &format!("replay {case} --search reports/out"));
+    assert!(refusal.contains("was found with --strict"), "{refusal}");
 }
 
 #[test]
