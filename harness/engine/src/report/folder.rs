@@ -7,7 +7,8 @@ use serde_json::Value;
 
 use super::{html, junit, markdown};
 use crate::base::error::{Result, file_error, usage};
-use crate::base::files::{self, Staged};
+use crate::base::files;
+use crate::base::files::Staged;
 use crate::base::text::printable;
 use crate::model::report::{Event, Reader, Report};
 

@@ -61,8 +61,8 @@ struct Aligner<'s, 'p, 'a> {
     misses: FxHashMap<NameId, u8>,
     prefix_codes: FxHashMap<(NameId, u64), BitString>,
     /// How often a prefix code that was learnt in this stream has turned up again.
-prefix_reuses: FxHashMap<NameId, usize>,
-code: BitString,
+    prefix_reuses: FxHashMap<NameId, usize>,
+    code: BitString,
 }
 
 /// The hits that were placed, in the order of reading, and the order of bits that they assume.
@@ -99,7 +99,7 @@ pub(super) fn align(
         misses: FxHashMap::default(),
         prefix_codes: FxHashMap::default(),
         prefix_reuses: FxHashMap::default(),
-code: BitString::default(),
+        code: BitString::default(),
     };
     hits.iter().filter(|hit| hit.width_bits <= u64::BITS).for_each(|hit| aligner.place(hit));
     (aligner.finish(), order)
@@ -148,8 +148,11 @@ impl Aligner<'_, '_, '_> {
             let habits = self.grammar.habits_mut(name);
             if reuses > MIN_REUSES_PER_MISS * (1 + usize::from(misses)) {
                 habits.add_spelling(Spelling::Prefix);
+                (0..=misses).for_each(|_| habits.count_search(true));
             } else if !habits.spellings.contains(&Spelling::Prefix) {
-                self.placed.retain(|placed| (placed.hit.point.name_id(), placed.spelling) != (name, Spelling::Prefix));
+                self.placed.retain(|placed| {
+                    (placed.hit.point.name_id(), placed.spelling) != (name, Spelling::Prefix)
+                });
             }
         }
         self.placed
@@ -157,16 +160,12 @@ impl Aligner<'_, '_, '_> {
 
     fn place(&mut self, hit: &Hit) {
         let name = hit.point.name_id();
-        if self.retries == Retries::None
-            && self.grammar.habits(name).is_some_and(Habits::owns_no_bits)
-        {
-            return;
-        }
+
         // A header may bring another code.
-if !self.grammar.bulk.contains(&name) && !self.prefix_reuses.contains_key(&name) {
-self.prefix_codes.clear();
-}
-let last = self.placed.last();
+        if !self.grammar.bulk.contains(&name) && !self.prefix_reuses.contains_key(&name) {
+            self.prefix_codes.clear();
+        }
+        let last = self.placed.last();
         let cursor = last.map_or(0, |last| last.bits.end);
         let follows_last = last.is_none_or(|last| last.hit.index + 1 == hit.index);
         let pair = (last.map_or(name, |last| last.hit.point.name_id()), name);
@@ -175,7 +174,10 @@ let last = self.placed.last();
                 || self.streak >= MIN_TRUSTED_STREAK
                     && self.grammar.bulk.contains(&name)
                     && self.grammar.bulk.contains(&pair.0));
-        let found = match self.known_code_at(hit, cursor) {
+        let found = match self
+            .known_code_at(hit, cursor)
+            .filter(|_| self.misses.get(&name) < Some(&MAX_MISSES) || is_trusted)
+        {
             Some((spelling, len)) if is_trusted || self.is_confirmed(hit, cursor) => {
                 Some((cursor..cursor + len, spelling))
             }
@@ -205,7 +207,11 @@ let last = self.placed.last();
 
     fn may_probe(&self, name: NameId) -> bool {
         let is_known = self.grammar.habits(name).is_some_and(|it| !it.spellings.is_empty());
-        let max_probes = if is_known && self.grammar.bulk.contains(&name) { MAX_PROBES_FOR_BULK } else { MAX_PROBES };
+        let max_probes = if is_known && self.grammar.bulk.contains(&name) {
+            MAX_PROBES_FOR_BULK
+        } else {
+            MAX_PROBES
+        };
         self.prober.notes.call_count - self.first_call < max_probes
             && !self.prober.executor.should_stop()
     }
@@ -258,13 +264,16 @@ let last = self.placed.last();
 
     fn search(&mut self, hit: &Hit, cursor: usize) -> Option<(Range<usize>, Spelling)> {
         let name = hit.point.name_id();
-        if self.misses.get(&name) >= Some(&MAX_MISSES) || !self.may_probe(name) {
+        let is_given_up = self.retries == Retries::None
+            && self.grammar.bulk.contains(&name)
+            && self.grammar.habits(name).is_some_and(Habits::is_hard_to_find);
+        if is_given_up || self.misses.get(&name) >= Some(&MAX_MISSES) || !self.may_probe(name) {
             return None;
         }
         let spellings = self.grammar.habits(name).map_or(&[][..], |habits| &habits.spellings);
         let found = match spellings {
-[] if self.prefix_reuses.contains_key(&name) => self.learn_prefix_code(hit, cursor),
-[] => self.learn_spelling(hit, cursor),
+            [] if self.prefix_reuses.contains_key(&name) => self.learn_prefix_code(hit, cursor),
+            [] => self.learn_spelling(hit, cursor),
             [.., Spelling::Prefix] => self.learn_prefix_code(hit, cursor),
             _ => self.guess(hit, cursor),
         };
@@ -280,10 +289,10 @@ let last = self.placed.last();
                 .or_else(|| self.learn_spelling(hit, start))
                 .or_else(|| self.learn_prefix_code(hit, start))
         });
-        if found.is_none() {
-            *self.misses.entry(name).or_default() += 1;
-            let habits = self.grammar.habits_mut(name);
-            habits.miss_count = habits.miss_count.saturating_add(1);
+        *self.misses.entry(name).or_default() += u8::from(found.is_none());
+        // A new prefix code shows nothing until it recurs.
+        if !matches!(found, Some((_, Spelling::Prefix))) {
+            self.grammar.habits_mut(name).count_search(found.is_some());
         }
         found
     }
@@ -363,7 +372,9 @@ let last = self.placed.last();
         });
         is_closed.then_some(())?;
         self.prefix_reuses.entry(hit.point.name_id()).or_default();
-        let other_code = self.prefix_codes.insert((hit.point.name_id(), hit.value as u64), self.bits.slice(at..low));
+        let other_code = self
+            .prefix_codes
+            .insert((hit.point.name_id(), hit.value as u64), self.bits.slice(at..low));
         other_code.is_none().then_some((at..low, Spelling::Prefix))
     }
 }

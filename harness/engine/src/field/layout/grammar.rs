@@ -11,8 +11,8 @@ use crate::field::bits::BitOrder;
 
 const MAX_SPELLINGS: usize = 3;
 const MAX_VALUES: usize = 24;
-/// After this many searches in vain, and none with a result, a point is taken to own no bits.
-const MAX_MISSES: u8 = 4;
+/// With this many more searches in vain than with a result, a point is taken to own no bits.
+const MAX_MISSES: u8 = 6;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Grammar {
@@ -37,7 +37,7 @@ pub(super) enum Link {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Habits {
     pub spellings: Vec<Spelling>,
-    pub miss_count: u8,
+    miss_count: u8,
     pub starts_within_byte: bool,
     pub ends_within_byte: bool,
     /// One bit for each width up to 8, where 8 stands for any more.
@@ -48,8 +48,16 @@ pub(super) struct Habits {
 }
 
 impl Habits {
-    pub(super) fn owns_no_bits(&self) -> bool {
-        self.spellings.is_empty() && self.miss_count >= MAX_MISSES
+    pub(super) fn is_hard_to_find(&self) -> bool {
+        self.miss_count >= MAX_MISSES
+    }
+
+    pub(super) fn count_search(&mut self, is_found: bool) {
+        self.miss_count = if is_found {
+            self.miss_count.saturating_sub(1)
+        } else {
+            (self.miss_count + 1).min(2 * MAX_MISSES)
+        };
     }
 
     /// It takes however many bits are left of a byte.
@@ -72,7 +80,7 @@ impl Habits {
 
     fn absorb(&mut self, other: Self) {
         other.spellings.into_iter().for_each(|spelling| self.add_spelling(spelling));
-        self.miss_count = self.miss_count.max(other.miss_count);
+        self.miss_count = other.miss_count;
         self.starts_within_byte |= other.starts_within_byte;
         self.ends_within_byte |= other.ends_within_byte;
         self.widths |= other.widths;

@@ -176,6 +176,10 @@ impl Layout {
         index.is_some_and(|index| self.respell(index, *computed as u64))
     }
 
+    pub(crate) fn unpin(&mut self) {
+        self.pieces.iter_mut().filter_map(Piece::slot_mut).for_each(|slot| slot.is_pinned = false);
+    }
+
     pub(crate) fn forget_spans(&mut self) {
         self.pieces.iter_mut().filter_map(Piece::slot_mut).for_each(|slot| slot.span = None);
     }

@@ -3,7 +3,8 @@
 
 use bytesize::ByteSize;
 
-use super::{Action, Cause, Edit};
+use super::edit::Edit;
+use super::{Action, Cause};
 
 /// A case has a few repairs, of up to 32 rounds that each flip the bits of one checksum.
 const MAX_STEPS: usize = 1 << 14;

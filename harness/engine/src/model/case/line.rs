@@ -12,7 +12,8 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD as BASE64;
 use miniz_oxide::{deflate::compress_to_vec_zlib, inflate::decompress_to_vec_zlib_with_limit};
 use serde::{Deserialize, Serialize};
 
-use super::{Action, Case, Conditions, cost};
+use super::conditions::Conditions;
+use super::{Action, Case, cost};
 use crate::base::bytes::Bytes;
 use crate::base::digest::Digest;
 use crate::base::error::{Error, usage};

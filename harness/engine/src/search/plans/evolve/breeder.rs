@@ -43,6 +43,8 @@ struct Laid {
     member: Member,
     decoder: DecoderId,
     is_valid: bool,
+    origin: Origin,
+    cost: u64,
 }
 
 impl<'b, 'a> Breeder<'b, 'a> {
@@ -90,11 +92,15 @@ impl<'b, 'a> Breeder<'b, 'a> {
         for (parent, layout) in parents.iter().zip(&layouts) {
             let (last_case, last_cost) =
                 (self.tested.len() + cases as usize, self.spent + cases * COST_PER_CASE);
-            let origin = parent.member.origin();
+
             // Each try costs something, so this ends even where every child is a repeat.
+            let mut walk: Option<(Laid, Layout)> = None;
             while self.tested.len() < last_case && self.spent < last_cost && self.tester.has_quota()
             {
-                self.try_child(parent, &origin, layout, &layouts);
+                walk.take_if(|_| self.rng.random_ratio(1, knob("walklen", 8)));
+                let (parent, layout) =
+                    walk.as_ref().map_or((parent, layout), |(parent, layout)| (parent, layout));
+                walk = self.try_child(parent, layout, &layouts).or(walk);
             }
         }
     }
@@ -103,7 +109,7 @@ impl<'b, 'a> Breeder<'b, 'a> {
         let stream = Draft::with_changes(&member.input, member.changes.iter().cloned()).stream;
         let (decoder, run) = self.trace(&stream);
         let c0 = self.tester.prober(decoder).notes.call_count;
-        let grammar = &mut self.knowledge.grammar;
+        let (grammar, cost) = (&mut self.knowledge.grammar, cost_of(&stream, &run));
         let unseen: Vec<NameId> = run
             .trace
             .points
@@ -163,10 +169,25 @@ impl<'b, 'a> Breeder<'b, 'a> {
             layout.forget_spans();
         }
         self.tester.test_probe_failures(&Parent::of_stream(member.origin(), stream.into()));
-        (Laid { member, decoder, is_valid: matches!(run.outcome, Outcome::Accepted(_)) }, layout)
+        (
+            Laid {
+                origin: member.origin(),
+                cost,
+                member,
+                decoder,
+                is_valid: matches!(run.outcome, Outcome::Accepted(_)),
+            },
+            layout,
+        )
     }
 
-    fn try_child(&mut self, parent: &Laid, origin: &Origin, layout: &Layout, donors: &[Layout]) {
+    /// May give the child, to be a parent at once.
+    fn try_child(
+        &mut self,
+        parent: &Laid,
+        layout: &Layout,
+        donors: &[Layout],
+    ) -> Option<(Laid, Layout)> {
         self.spent += 64 + layout.pieces.len() as u64;
         let Member { input, changes, .. } = &parent.member;
         let mut child = Child {
@@ -180,53 +201,44 @@ impl<'b, 'a> Breeder<'b, 'a> {
                 grammar: &self.knowledge.grammar,
                 rng: &mut self.rng,
             };
-            let Some(cause) = editor.edit() else { return };
+            let cause = editor.edit()?;
             child.record(cause);
             if !Mechanism::Stacking.is_on() || !self.rng.random_ratio(knob("stack", 30), 100) {
                 break;
             }
         }
-        if self.tested.contains(&xxh3_64(&child.draft.stream)) {
-            return;
-        }
+        self.tested.insert(xxh3_64(&child.draft.stream)).then_some(())?;
         let run = self.tester.prober(parent.decoder).run(&child.draft.stream, &full_probe());
         self.spent += cost_of(&child.draft.stream, &run);
-        self.tested.insert(xxh3_64(&child.draft.stream));
-        // A decoder that lacks a check shows it in the stream as it is.
-        if knob("skip", 0) == 0
-            || !matches!(run.outcome, Outcome::Rejected(_))
-            || self.rng.random_ratio(1, knob("skip", 0))
-        {
-            self.test(parent, origin, child.clone(), &run);
-        }
         let odds = if parent.is_valid { knob("mend", 60) } else { knob("mendi", 60) };
-        if matches!(run.outcome, Outcome::Rejected(_)) && self.rng.random_ratio(odds, 100) {
-            let Knowledge { grammar, remedies } = &mut self.knowledge;
-            let mut mender = Mender {
-                prober: self.tester.prober(parent.decoder),
-                grammar,
-                remedies,
-                rng: &mut self.rng,
-                spent: 0,
-            };
-            let (child, run) = mender.mend(child, run);
-            self.spent += mender.spent;
-            if self.tested.insert(xxh3_64(&child.draft.stream)) {
-                self.test(parent, origin, child, &run);
-            }
+        if !matches!(run.outcome, Outcome::Rejected(_)) || !self.rng.random_ratio(odds, 100) {
+            return self.test(parent, child, &run);
         }
+        // A decoder that lacks a check shows it in the stream as it is.
+        self.test(parent, child.clone(), &run);
+        let Knowledge { grammar, remedies } = &mut self.knowledge;
+        let mut mender = Mender {
+            prober: self.tester.prober(parent.decoder),
+            grammar,
+            remedies,
+            rng: &mut self.rng,
+            spent: 0,
+        };
+        let (child, run) = mender.mend(child, run);
+        self.spent += mender.spent;
+        self.tested.insert(xxh3_64(&child.draft.stream)).then_some(())?;
+        self.test(parent, child, &run)
     }
 
     /// `run` is of the child before its checksums are repaired.
-    fn test(&mut self, parent: &Laid, origin: &Origin, mut child: Child, run: &Run) {
+    fn test(&mut self, parent: &Laid, mut child: Child, run: &Run) -> Option<(Laid, Layout)> {
+        let origin = &parent.origin;
         let is_repaired =
             self.repair(parent.decoder, &mut child, &run.trace.mismatches) && !run.was_fatal;
         if !is_repaired {
             self.tester.repair(&mut child.draft);
         }
-        let Some(mut judged) = self.tester.submit(Candidate::changed(&child.draft, origin)) else {
-            return;
-        };
+        let mut judged = self.tester.submit(Candidate::changed(&child.draft, origin))?;
         // Only another decoder may have points for the checksums.
         if is_repaired
             && judged.has_wrong_checksum
@@ -238,21 +250,40 @@ impl<'b, 'a> Breeder<'b, 'a> {
         let Draft { changes, stream, .. } = &child.draft;
         let is_valid = judged.is_accepted();
         let is_as_traced = is_valid == matches!(run.outcome, Outcome::Accepted(_));
-        if !judged.has_failed()
-            && is_as_traced
-            && (is_valid || changes.len() <= MAX_CHANGES)
-            && Mechanism::Growth.is_on()
+        if judged.has_failed()
+            || !is_as_traced
+            || (!is_valid && changes.len() > MAX_CHANGES)
+            || !Mechanism::Growth.is_on()
         {
-            self.nominate(&child.draft, run, || match is_valid {
-                true => Member {
-                    root: parent.member.root.clone(),
-                    is_root: false,
-                    input: stream[..].into(),
-                    changes: Vec::new(),
-                },
-                false => Member { changes: changes.clone(), ..parent.member.clone() },
-            });
+            return None;
         }
+        let member = || match is_valid {
+            true => Member {
+                root: parent.member.root.clone(),
+                is_root: false,
+                input: stream[..].into(),
+                changes: Vec::new(),
+            },
+            false => Member { changes: changes.clone(), ..parent.member.clone() },
+        };
+        let (is_new, cost) = (self.nominate(&child.draft, run, member), cost_of(stream, run));
+        let odds = if is_new { knob("walknew", 50) } else { knob("walk", 15) };
+        if !is_valid || !is_repaired || cost > 2 * parent.cost || !self.rng.random_ratio(odds, 100)
+        {
+            return None;
+        }
+        let member = member();
+        child.layout.unpin();
+        Some((
+            Laid {
+                origin: member.origin(),
+                member,
+                decoder: parent.decoder,
+                is_valid,
+                cost: parent.cost,
+            },
+            child.layout,
+        ))
     }
 
     /// Writes every wrong checksum at once, since the layout has their places. Returns whether none is left.
@@ -275,10 +306,11 @@ impl<'b, 'a> Breeder<'b, 'a> {
         mismatches.is_empty()
     }
 
-    fn nominate(&mut self, draft: &Draft, run: &Run, member: impl FnOnce() -> Member) {
+    /// Returns whether it is the cheapest to show some feature.
+    fn nominate(&mut self, draft: &Draft, run: &Run, member: impl FnOnce() -> Member) -> bool {
         let cost = cost_of(&draft.stream, run);
         if cost > MAX_COST || !matches!(run.outcome, Outcome::Accepted(_) | Outcome::Rejected(_)) {
-            return;
+            return false;
         }
         let (class, mut features) =
             (CostClass::of(cost), features_of(run, &self.knowledge.grammar));
@@ -287,9 +319,14 @@ impl<'b, 'a> Breeder<'b, 'a> {
             self.records.extend(is_best.then_some((*feature, class)));
             is_best
         });
-        if !features.is_empty() {
-            let is_valid = matches!(run.outcome, Outcome::Accepted(_));
-            self.nominees.push(Nominee { member: member(), is_valid, cost, features });
-        }
+        let (is_new, is_valid) =
+            (!features.is_empty(), matches!(run.outcome, Outcome::Accepted(_)));
+        self.nominees.extend(is_new.then(|| Nominee {
+            member: member(),
+            is_valid,
+            cost,
+            features,
+        }));
+        is_new
     }
 }
