@@ -3,7 +3,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use crate::base::os::Side;
 use crate::model::failure::{Buffer, Failure};
@@ -21,6 +21,8 @@ struct Watch {
 }
 
 static IS_INSTALLED: AtomicBool = AtomicBool::new(false);
+/// Of every thread, since one may free what another has allocated.
+static LIVE_BYTES: AtomicUsize = AtomicUsize::new(0);
 thread_local!(static WATCH: Cell<Option<Watch>> = const { Cell::new(None) });
 
 /// Wraps a global allocator so that the harness can see into the heap.
@@ -28,6 +30,7 @@ thread_local!(static WATCH: Cell<Option<Watch>> = const { Cell::new(None) });
 /// Without it, the operating system enforces the heap budget, to within a few MiB. With it, the
 /// count on the calling thread is exact, a write of up to 32 bytes past an allocation is a finding,
 /// and new memory is prefilled, so that a decoder which returns bytes it never wrote is caught.
+/// Every stream is checked for leaks, and not only a sample.
 ///
 /// ```
 /// #[global_allocator]
@@ -49,6 +52,7 @@ fn with_canary(layout: Layout) -> Option<Layout> {
 }
 
 fn count(change_bytes: isize, was_overrun: bool) -> Option<Watch> {
+    LIVE_BYTES.fetch_add(change_bytes.cast_unsigned(), Relaxed);
     let mut watch = WATCH.get()?;
     watch.live_bytes = watch.live_bytes.saturating_add(change_bytes);
     watch.peak_bytes = watch.peak_bytes.max(watch.live_bytes);
@@ -101,6 +105,11 @@ unsafe impl<A: GlobalAlloc> GlobalAlloc for Allocator<A> {
 
 pub(crate) fn allocator_is_installed() -> bool {
     IS_INSTALLED.load(Relaxed)
+}
+
+/// Always 0 if the allocator is not installed.
+pub(crate) fn live_bytes() -> usize {
+    LIVE_BYTES.load(Relaxed)
 }
 
 /// Starts watching this thread's allocations.

@@ -5,21 +5,26 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHasher;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::backtrace::{self, Backtraces};
 use super::budget::{Budget, Overrides};
 use super::isolation::{CallSpec, Isolation};
 use super::panics::catch;
+use super::recording::Recording;
 use super::setup::Setup;
 use super::shapes::{Run, call_decoder, call_encoder};
 use super::status_page::{Call, CallKey, Callee};
 use super::streaming::check_claim;
-use super::trace::Probe;
+use super::trace::{Checksums, Interest, Probe, sites_of};
 use crate::base::error::{Error, Result, usage};
+use crate::base::os::{MemoryKills, is_sent_from_outside};
 use crate::base::seed::Seed;
 use crate::base::text::clipped;
+use crate::model::case::Earlier;
 use crate::model::failure::{Buffer, Failure};
 use crate::model::outcome::Outcome;
 use crate::model::target::{
-    Base, Choices, Context, Decoded, DecoderId, EncoderId, EncoderShape, Generated, Shape, Target,
+    Base, Choices, Context, Decoded, DecoderId, EncoderId, EncoderShape, Foreign, Generated, Shape,
+    Target,
 };
 
 pub(crate) struct Executor<'a> {
@@ -32,6 +37,19 @@ pub(crate) struct Executor<'a> {
     pub plain_bytes: usize,
     /// A problem with the set-up, which ends the job.
     pub fatal: Option<Error>,
+    pub scrutiny: Scrutiny,
+    /// How much of a history has run. The same call may be harmless at one place and fatal at another.
+    pub history_len: usize,
+}
+
+/// What a job looks into that would cost too much for every case.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Scrutiny {
+    pub backtraces: Backtraces,
+    /// Of every input, and not of a sample.
+    pub leaks: bool,
+    /// A program that has hung still gets its whole time.
+    pub hangs: bool,
 }
 
 /// An input with its hash, which serves every call that gets it.
@@ -60,7 +78,35 @@ impl<'a> Executor<'a> {
             isolation,
             plain_bytes: 0,
             fatal: None,
+            scrutiny: Scrutiny::default(),
+            history_len: 0,
         }
+    }
+
+    /// The inputs of the calls that `work` makes.
+    pub(crate) fn record(&mut self, work: impl FnOnce(Executor)) -> Vec<Earlier> {
+        self.isolation.recording = Some(Recording::default());
+        work(Executor::new(self.target, self.overrides, self.isolation));
+        self.lift_limits();
+        self.isolation.recording.take().unwrap_or_default().inputs
+    }
+
+    /// Makes this job put up with many more deaths.
+    pub(crate) fn persist(&mut self) {
+        self.isolation.supervision.is_persistent = true;
+    }
+
+    /// Whether this process runs nothing but the job, so that all its memory is the job's.
+    pub(crate) fn is_in_worker(&self) -> bool {
+        self.isolation.supervision.link.is_some()
+    }
+
+    pub(crate) fn is_leak_proven(&self, signature: &str) -> bool {
+        self.isolation.proven_leaks.contains(&(self.target.name.clone(), signature.to_owned()))
+    }
+
+    pub(crate) fn note_proven_leak(&mut self, signature: String) {
+        self.isolation.proven_leaks.insert((self.target.name.clone(), signature));
     }
 
     /// Whether repeated deaths have made this job too costly to go on with.
@@ -115,9 +161,11 @@ impl<'a> Executor<'a> {
     ) -> Run {
         let decoder = &self.target.decoders[id.0];
         let budget = Budget::new(self.target, self.overrides, stream.len(), self.plain_bytes);
+        if let Some(recording) = &mut self.isolation.recording {
+            recording.note(None, stream);
+        }
         if let Shape::Foreign(program) = &decoder.shape {
-            let outcome =
-                program.run(stream, budget, self.overrides, &mut self.isolation.supervision);
+            let outcome = self.run_program(program, stream, budget);
             return Run::untraced(outcome.unwrap_or_else(|error| self.give_up(error)));
         }
         let longest_input = stream.len().max(setup.earlier_stream.map_or(0, <[u8]>::len));
@@ -140,6 +188,51 @@ impl<'a> Executor<'a> {
         run
     }
 
+    /// The failure of a call that heard no reads, with the last point before it if it is a panic.
+    /// That takes a second call, so that ordinary cases pay nothing.
+    pub(crate) fn with_last_point(
+        &mut self,
+        failure: &Failure,
+        id: DecoderId,
+        stream: Hashed,
+        setup: &Setup,
+    ) -> Failure {
+        let place = |failure: &Failure| match failure {
+            Failure::Panic { file, line, .. } => Some((file.clone(), *line)),
+            _ => None,
+        };
+        if place(failure).is_none() || sites_of(self.target).next().is_none() {
+            return failure.clone();
+        }
+        let probe = Probe { interest: Interest::Reads, ..Probe::default() };
+        match self.decode_hashed(id, stream, setup, &probe).outcome {
+            Outcome::Failed(again) if place(&again) == place(failure) => again,
+            _ => failure.clone(),
+        }
+    }
+
+    fn run_program(&mut self, program: &Foreign, stream: &[u8], budget: Budget) -> Result<Outcome> {
+        let supervision = &mut self.isolation.supervision;
+        supervision.foreign_pace.has_hung &= !self.scrutiny.hangs;
+        let is_cut_short = supervision.foreign_pace.shortened(budget.time) < budget.time;
+        let mut run = || program.run(stream, budget, self.overrides, supervision);
+        Ok(match run()? {
+            Outcome::Failed(Failure::Hang { timeout }) if is_cut_short => {
+                Outcome::Failed(Failure::CutShort { timeout })
+            }
+            killed @ Outcome::Failed(Failure::Signal { number })
+                if is_sent_from_outside(number) =>
+            {
+                let kills = MemoryKills::so_far();
+                match run()? == killed && kills.explain(number) {
+                    true => Outcome::Failed(Failure::OutOfMemory),
+                    false => killed,
+                }
+            }
+            outcome => outcome,
+        })
+    }
+
     /// An accepted outcome holds the stream.
     pub(crate) fn encode(
         &mut self,
@@ -149,6 +242,9 @@ impl<'a> Executor<'a> {
         probe: &Probe,
     ) -> Run {
         let encoder = &self.target.encoders[id.0];
+        if let Some(recording) = &mut self.isolation.recording {
+            recording.note(Some(&encoder.name), plain);
+        }
         let budget = Budget::for_encoder(self.target, self.overrides, plain.len());
         let room_bytes = match encoder.shape {
             EncoderShape::Owned(_) => 0,
@@ -171,7 +267,11 @@ impl<'a> Executor<'a> {
         let mut hasher = FxHasher::default();
         (&self.target.name, name).hash(&mut hasher);
         let callee = Callee(hasher.finish());
-        (setup, probe.checksums, probe.injections, probe.max_hits).hash(&mut hasher);
+        (setup, probe.checksums, probe.injections, probe.max_hits, self.history_len)
+            .hash(&mut hasher);
+        // A panic that ends the process has its last point only if all reads were heard.
+        (probe.interest == Interest::Reads && probe.checksums == Checksums::Enforced)
+            .hash(&mut hasher);
         let call =
             Call { key: CallKey((hasher.finish() ^ input_hash) | 1), callee, timeout: budget.time };
         CallSpec { call, budget, probe, prefill: setup.prefill }
@@ -201,8 +301,15 @@ impl<'a> Executor<'a> {
             Ok(base) => Context { output_limit_bytes: limit_bytes, base },
             Err(error) => return Run::untraced(self.give_up(error)),
         };
-        let mut run = call(self.isolation, &context);
+        let (mut run, captured) =
+            backtrace::during(self.scrutiny.backtraces, || call(self.isolation, &context));
         match &mut run.outcome {
+            Outcome::Failed(Failure::Panic { backtrace, .. }) => {
+                if let Some(captured) = captured {
+                    self.lift_limits();
+                    *backtrace = backtrace::frames(&captured.to_string());
+                }
+            }
             Outcome::Accepted(decoded) if decoded.bytes.len() > limit_bytes => {
                 run.outcome = Outcome::Failed(Failure::Output { limit_bytes })
             }

@@ -1,5 +1,9 @@
-//! Limiting a worker's heap through the operating system, whatever allocator it uses.
+//! Limiting a worker's heap through the operating system, which sees what an allocator maps.
 
+use std::hint::black_box;
+use std::sync::LazyLock;
+
+use super::allocator::allocator_is_installed;
 use crate::base::os::DataLimit;
 
 /// For the harness's own allocations between two measurements.
@@ -33,4 +37,19 @@ impl HeapCeiling {
             self.limit.lift();
         }
     }
+}
+
+/// Whether the global allocator hands out much memory that it had mapped before, as mimalloc does,
+/// and nothing else counts it.
+pub(crate) fn heap_escapes_its_budget() -> bool {
+    // Never touched, and more than an ordinary allocator keeps in hand.
+    const TRIAL_BYTES: usize = 256 << 20;
+    static ESCAPES: LazyLock<bool> = LazyLock::new(|| {
+        let (limit, mut block) = (DataLimit::new(), Vec::<u8>::new());
+        let Some(before) = limit.used_bytes() else { return true };
+        black_box(&mut block).try_reserve_exact(TRIAL_BYTES).is_ok()
+            && black_box(&block).capacity() > 0
+            && limit.used_bytes() < Some(before + TRIAL_BYTES as u64 / 2)
+    });
+    !allocator_is_installed() && *ESCAPES
 }

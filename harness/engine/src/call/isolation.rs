@@ -1,6 +1,6 @@
 //! What stands between one call and the rest of the process.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
@@ -10,6 +10,7 @@ use super::budget::Budget;
 use super::heap::HeapCeiling;
 use super::pace::Pace;
 use super::panics::{capture_worker_panics, catch};
+use super::recording::Recording;
 use super::status_page::{Call, CallKey, Death, StatusPage};
 use super::trace::{Probe, Trace, hear_as_worker, traced};
 use crate::base::os;
@@ -19,8 +20,12 @@ use crate::model::outcome::Outcome;
 /// Each death restarts the job, so a job that has met this many gives up its remaining cases.
 const MAX_RESTART_COST: u32 = 36;
 const HANG_COST: u32 = 12;
+/// For a job whose every success is a death. Its supervisor allows somewhat more.
+const MAX_DEATHS_IF_PERSISTENT: usize = 200;
 /// With a smaller budget, the harness's own allocations could reach the ceiling.
 const AMPLE_HEAP_BYTES: usize = 64 << 20;
+/// About 500 threads of the usual size.
+const STACK_ROOM_BYTES: usize = 1 << 30;
 /// After handling this much, the heap in use is measured again.
 const LARGE_BYTES: usize = 256 << 10;
 
@@ -34,6 +39,9 @@ pub(crate) struct Isolation {
     pub(super) output: Arena,
     pub(super) supervision: Supervision,
     arenas_made: Option<Instant>,
+    pub(super) recording: Option<Recording>,
+    /// The leaks that this process has followed to the end, by target and signature.
+    pub(super) proven_leaks: HashSet<(String, String)>,
 }
 
 impl Isolation {
@@ -71,6 +79,8 @@ pub(super) struct Supervision {
     /// How far the latest of those that it came to had read.
     pub hits_before_death: u64,
     restart_cost: u32,
+    restart_count: usize,
+    pub is_persistent: bool,
     pub foreign_pace: Pace,
 }
 
@@ -92,10 +102,14 @@ impl Supervision {
 
     pub(super) fn count_restart(&mut self, failure: &Failure) {
         self.restart_cost += if failure.is_hang() { HANG_COST } else { 1 };
+        self.restart_count += 1;
     }
 
     pub(super) fn has_given_up(&self) -> bool {
-        self.restart_cost >= MAX_RESTART_COST
+        match self.is_persistent {
+            true => self.restart_count >= MAX_DEATHS_IF_PERSISTENT,
+            false => self.restart_cost >= MAX_RESTART_COST,
+        }
     }
 
     /// Not before the job has come to every known death, or a finding would be lost.
@@ -123,7 +137,8 @@ impl Supervision {
     ) -> (Outcome<T>, Trace) {
         let heap_bytes = spec.budget.heap_bytes;
         if let Some((status_page, ceiling)) = &mut self.link {
-            ceiling.set(heap_bytes);
+            let stack_bytes = if status_page.has_stack_room() { STACK_ROOM_BYTES } else { 0 };
+            ceiling.set(heap_bytes.saturating_add(stack_bytes));
             status_page.enter(&spec.call);
         }
         let input_len = input.len();

@@ -5,6 +5,7 @@
 
 mod allocator;
 mod arena;
+mod backtrace;
 mod budget;
 mod executor;
 mod foreign;
@@ -12,6 +13,8 @@ mod heap;
 mod isolation;
 mod pace;
 mod panics;
+mod recording;
+mod sanitizer;
 mod setup;
 mod shapes;
 mod status_page;
@@ -21,9 +24,11 @@ mod trace;
 
 pub use allocator::Allocator;
 
-pub(crate) use allocator::allocator_is_installed;
+pub(crate) use allocator::{allocator_is_installed, live_bytes};
+pub(crate) use backtrace::Backtraces;
 pub(crate) use budget::{Budget, Overrides};
-pub(crate) use executor::{Executor, Hashed};
+pub(crate) use executor::{Executor, Hashed, Scrutiny};
+pub(crate) use heap::heap_escapes_its_budget;
 pub(crate) use isolation::Isolation;
 pub(crate) use pace::SHORT_LIMIT_DIVISOR;
 pub(crate) use panics::{PanicOutput, capture_panics, catch};

@@ -5,7 +5,9 @@ use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, Once, PoisonError};
 
+use super::backtrace;
 use super::status_page::StatusPage;
+use super::trace::last_point;
 use crate::base::text::clipped;
 use crate::model::failure::Failure;
 
@@ -25,10 +27,14 @@ pub(crate) enum PanicOutput {
 }
 
 fn describe(info: &PanicHookInfo) -> Failure {
+    let file = info.location().map_or("", panic::Location::file);
+    backtrace::note_panic(file);
     Failure::Panic {
-        file: info.location().map_or_else(String::new, |location| clipped(location.file())),
+        file: clipped(file),
         line: info.location().map_or(0, panic::Location::line),
         message: clipped(info.payload_as_str().unwrap_or("(no message)")),
+        last_point: last_point().map(clipped),
+        backtrace: Vec::new(),
     }
 }
 
@@ -52,12 +58,16 @@ pub(crate) fn capture_panics(output: PanicOutput) {
 pub(super) fn capture_worker_panics(status_page: &'static StatusPage) {
     let usual_hook = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
-        if CATCHERS.load(Relaxed) == 0 {
+        let panic = describe(info);
+        if panic.is_lack_of_stack() && !status_page.has_stack_room() {
+            status_page.note_panic(&panic);
+            std::process::abort();
+        } else if CATCHERS.load(Relaxed) == 0 {
             return usual_hook(info);
         }
         let mut first = THREAD_PANIC.lock().unwrap_or_else(PoisonError::into_inner);
         if first.is_none() {
-            status_page.note_panic(first.insert(describe(info)));
+            status_page.note_panic(first.insert(panic));
         }
     }));
 }
@@ -71,6 +81,6 @@ pub(crate) fn catch<T>(call: impl FnOnce() -> T) -> Result<T, Failure> {
     let noted =
         THREAD_PANIC.lock().unwrap_or_else(PoisonError::into_inner).take().or(OWN_PANIC.take());
     // The user's code may have replaced the hook.
-    let unplaced = || Failure::Panic { file: "unknown".into(), line: 0, message: String::new() };
+    let unplaced = || Failure::panic("unknown", 0, "");
     result.map_err(|_| noted.unwrap_or_else(unplaced))
 }

@@ -42,6 +42,7 @@ pub(crate) struct StatusPage {
     callee: AtomicU64,
     timeout_micros: AtomicU64,
     stop: AtomicU8,
+    stack_room: AtomicU8,
     /// How many hits of the current call the listener has heard.
     pub hit_count: AtomicU64,
     pub fault_address: AtomicUsize,
@@ -97,6 +98,16 @@ impl StatusPage {
 
     pub(crate) fn is_asked_to_stop(&self) -> bool {
         self.stop.load(Relaxed) != 0
+    }
+
+    /// The system counts threads' stacks as heap. A worker that they take to its ceiling aborts, and
+    /// the next one on that job is given room for them.
+    pub(crate) fn give_stack_room(&self, has_room: bool) {
+        self.stack_room.store(has_room.into(), Relaxed);
+    }
+
+    pub(crate) fn has_stack_room(&self) -> bool {
+        self.stack_room.load(Relaxed) != 0
     }
 
     pub(crate) fn note_arenas(&self, input: Range<usize>, output: Range<usize>) {

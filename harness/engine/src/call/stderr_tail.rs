@@ -2,9 +2,15 @@
 
 use std::io;
 
+use super::sanitizer::SanitizerReport;
+use crate::model::failure::Failure;
+
 /// The end of what a process has printed on a non-blocking pipe.
 #[derive(Default)]
-pub(crate) struct StderrTail(Vec<u8>);
+pub(crate) struct StderrTail {
+    tail: Vec<u8>,
+    report: Option<SanitizerReport>,
+}
 
 impl StderrTail {
     const KEPT_BYTES: usize = 4096;
@@ -15,15 +21,32 @@ impl StderrTail {
         for _ in 0..4 {
             match pipe.read(&mut buffer) {
                 Ok(0) => return false,
-                Ok(len) => self.0.extend_from_slice(&buffer[..len]),
+                Ok(len) => self.add(&buffer[..len]),
                 Err(_) => break,
             }
-            self.0.drain(..self.0.len().saturating_sub(Self::KEPT_BYTES));
         }
         true
     }
 
+    fn add(&mut self, printed: &[u8]) {
+        self.tail.extend_from_slice(printed);
+        match &mut self.report {
+            Some(report) => report.extend(printed),
+            None => self.report = SanitizerReport::starting_in(&self.tail),
+        }
+        self.tail.drain(..self.tail.len().saturating_sub(Self::KEPT_BYTES));
+    }
+
+    pub(crate) fn has_sanitizer_report(&self) -> bool {
+        self.report.is_some()
+    }
+
+    /// `status` is that of the process's exit.
+    pub(crate) fn sanitizer_failure(&self, status: Option<i32>) -> Option<Failure> {
+        self.report.as_ref().map(|report| report.failure(status))
+    }
+
     pub(crate) fn text(&self) -> String {
-        String::from_utf8_lossy(&self.0).trim().to_owned()
+        String::from_utf8_lossy(&self.tail).trim().to_owned()
     }
 }

@@ -1,23 +1,25 @@
 //! The pieces of work that a worker is given. Each is a pure function of its description and of
 //! the calls it makes, which is what lets it start again after a crash.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::base::bytes::Bytes;
 use crate::base::error::{Error, Result};
-use crate::call::{Executor, Overrides};
+use crate::call::{Backtraces, Executor, Overrides, Scrutiny};
 use crate::field::{Explanation, explain};
 use crate::judge::{Depth, Judge, measure};
-use crate::model::case::{Case, Expect};
-use crate::model::effort::Effort;
+use crate::model::case::{Case, Earlier, Expect};
 use crate::model::finding::Finding;
 use crate::model::judged::Judged;
 use crate::model::samples::{Origin, Sample};
 use crate::model::sizes::SizeRow;
 use crate::model::target::{Base, DecoderId, TargetId};
+use crate::model::violation::Violation;
 use crate::search::fuzz_input::unpack::case_of;
 use crate::search::{Calibrated, Dictionary, Stats, Unit};
-use crate::triage::minimize;
+use crate::triage::{Manner, minimize, recurrence};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Job {
@@ -36,7 +38,7 @@ pub(crate) enum Task {
     },
     Minimize {
         finding: Finding,
-        effort: Effort,
+        manner: Manner,
     },
     Rebuild(Origin),
     Explain(Bytes),
@@ -49,6 +51,12 @@ pub(crate) enum Task {
     Unpack(Bytes),
     /// Lists what the points read in a stream.
     Values(Bytes),
+    /// Replays a case only as far as it takes to see the violation again.
+    Confirm(Case, Violation),
+    /// Looks for the violation in a case's history too.
+    Retrace(Case, Violation),
+    /// Lists the inputs of another job's calls.
+    Record(Arc<Job>),
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -61,6 +69,8 @@ pub(crate) enum Reply {
     Measured(Result<Vec<SizeRow>, Finding>),
     Unpacked(Case),
     Values(Dictionary),
+    Recurred(Option<Finding>),
+    Recorded(Vec<Earlier>),
 }
 
 impl Task {
@@ -73,6 +83,17 @@ impl Task {
 
     pub(crate) fn limited(self, overrides: Overrides) -> Self {
         Self::Limited(overrides, Box::new(self))
+    }
+
+    pub(super) fn innermost(&self) -> &Self {
+        match self {
+            Self::Rebased(_, task) | Self::Limited(_, task) => task.innermost(),
+            task => task,
+        }
+    }
+
+    pub(super) fn needs_fresh_process(&self) -> bool {
+        matches!(self.innermost(), Self::Replay(_))
     }
 
     pub(crate) fn perform<'a>(
@@ -94,15 +115,30 @@ impl Task {
                 judge.executor.overrides = overrides;
                 return task.perform(judge.executor, on_found);
             }
-            Self::Replay(case) => Reply::Judged(judge.examine_case(&case, Depth::Thorough)?),
+            Self::Replay(case) => {
+                judge.executor.scrutiny =
+                    Scrutiny { backtraces: Backtraces::All, leaks: true, hangs: true };
+                Reply::Judged(judge.examine_case(&case, Depth::Thorough)?)
+            }
+            Self::Confirm(case, violation) => {
+                Reply::Recurred(recurrence(&mut judge, case, &violation)?)
+            }
+            Self::Retrace(case, violation) => {
+                Reply::Recurred(judge.first_recurrence(&case, &violation)?)
+            }
+            Self::Record(job) => {
+                let job = Arc::into_inner(job).ok_or_else(mismatched)?;
+                let work = |executor: Executor| drop(job.task.perform(executor, &mut drop));
+                Reply::Recorded(judge.executor.record(work))
+            }
             Self::Vector { origin, expect } => Reply::Judged(match judge.build(&origin)? {
                 Some(stream) => {
                     judge.examine_case(&Case::of_stream(stream, origin, expect), Depth::Thorough)?
                 }
                 None => Judged::default(),
             }),
-            Self::Minimize { finding, effort } => {
-                Reply::Minimized(minimize(&mut judge, finding, effort)?)
+            Self::Minimize { finding, manner } => {
+                Reply::Minimized(minimize(&mut judge, finding, manner, on_found)?)
             }
             Self::Rebuild(origin) => Reply::Rebuilt(judge.build(&origin).ok().flatten()),
             Self::Explain(stream) => {

@@ -1,5 +1,6 @@
 //! A whole run: shares the workers among targets and plans, and gathers the results.
 
+mod confirm;
 mod job;
 mod limits;
 mod points;
@@ -21,6 +22,7 @@ use crate::model::shard::Shard;
 use crate::model::sizes::Snapshot;
 use crate::model::target::{Target, TargetId};
 use crate::search::{Inputs, Plan, Stats};
+pub(crate) use confirm::FreshProcesses;
 pub(crate) use job::{Job, Reply, Task, mismatched};
 pub(crate) use limits::{Limits, Profile, QUICK_TIME};
 pub(crate) use sink::Sink;
@@ -102,7 +104,7 @@ impl Campaign {
         report.shard = self.shard;
         sink.emit(&Event::Started(&report))?;
         let mut running = self.start(targets);
-        let result = running.drive(workers, &mut sink);
+        let mut result = running.drive(workers, &mut sink);
         if result.is_err() && running.finding_count() == 0 {
             return result.map(|()| report);
         }
@@ -112,6 +114,10 @@ impl Campaign {
                     findings.entries.values_mut().map(|(_, finding)| (*id, finding))
                 });
             minimize_briefly(workers, findings.collect(), self.limits.time.map(|_| MINIMIZE_TIME));
+        }
+        for TargetRun { id, target, findings, stats, .. } in &mut running.target_runs {
+            result =
+                result.and_then(|()| sink.confirm(workers, (*id, &target.name), findings, stats));
         }
         report.partial = running.stop == Some(Stop::Interrupted) || result.is_err();
         report.out_of_time = running.stop == Some(Stop::OutOfTime);
@@ -249,12 +255,22 @@ impl Running<'_> {
                 if is_wanted
                     && sink.enter(&target_run.target.name, &mut target_run.findings, rank, &finding)
                 {
-                    if self.campaign.fail_fast && !finding.case.is_injected() && self.stop.is_none()
-                    {
+                    let may_stop = self.campaign.fail_fast
+                        && !finding.case.is_injected()
+                        && self.stop.is_none();
+                    if may_stop && !finding.violation.is_presumed {
                         self.stop = Some(Stop::FirstFinding);
                         workers.abandon();
                     }
                     sink.announce(&target_run.target.name, &finding)?;
+                    // A stream that is only slow must not end the run.
+                    if may_stop && finding.violation.is_presumed {
+                        let fresh = FreshProcesses::new(workers, target_run.id);
+                        if let Ok(Some(confirmed)) = fresh.confirmed(&finding) {
+                            self.stop = Some(Stop::FirstFinding);
+                            target_run.findings.replace(confirmed);
+                        }
+                    }
                 }
             }
             (Some(Update::Done { job_id, reply, elapsed }), _) => {

@@ -1,18 +1,22 @@
 //! The way of findings from the workers into a report.
 
+use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
+use super::confirm::FreshProcesses;
 use super::job::{Job, Reply, Task};
 use super::workers::{Update, WorkerPool};
-use crate::base::error::Result;
-use crate::model::effort::Effort;
-use crate::model::finding::{Finding, Rank};
+use crate::base::error::{Error, Result};
+use crate::base::text::counted;
+use crate::call::heap_escapes_its_budget;
+use crate::model::finding::{Confirmation, Finding, Rank};
 use crate::model::finding_set::{FindingSet, Offer};
 use crate::model::report::{Event, FindingReport, Reader, ReplayCommand, Report, TargetReport};
+use crate::model::signature::{MAX_SEPARATE_CAUSES, stem};
 use crate::model::target::TargetId;
 use crate::search::Stats;
-use crate::triage::FindingStore;
 use crate::triage::allow::Allowances;
+use crate::triage::{FindingStore, Manner};
 
 /// Where a run's results go.
 pub(crate) struct Sink {
@@ -35,8 +39,47 @@ impl Sink {
         rank: Rank,
         finding: &Finding,
     ) -> bool {
-        findings.offer(rank, finding) == Offer::New
-            && self.allowances.reason(target, &finding.violation.signature()).is_none()
+        let (offer, signature) = (findings.offer(rank, finding), finding.violation.signature());
+        let is_open = |signature: &str| self.allowances.reason(target, signature).is_none();
+        let is_sibling = |other: &&String| stem(other) == stem(&signature) && is_open(other);
+        let real = findings.entries.iter().filter(|(_, (rank, _))| !rank.injected);
+        offer == Offer::New
+            && is_open(&signature)
+            && real.map(|(other, _)| other).filter(is_sibling).count() <= MAX_SEPARATE_CAUSES
+    }
+
+    /// Runs each finding that is not allowed in a fresh process. One that passes there stays, and
+    /// says so, unless every occurrence of it is shown to be false.
+    pub(crate) fn confirm(
+        &self,
+        workers: &WorkerPool,
+        (id, target): (TargetId, &str),
+        FindingSet { entries, witnesses, refuted }: &mut FindingSet,
+        stats: &Stats,
+    ) -> Result<()> {
+        let fresh = FreshProcesses::new(workers, id);
+        for (signature, best) in entries.iter_mut() {
+            if self.allowances.reason(target, signature).is_some()
+                || best.1.confirmation != Confirmation::NotTried
+            {
+                continue;
+            }
+            let others = witnesses[signature].iter().filter(|(_, other)| other.case != best.1.case);
+            let occurrences: Vec<_> = [(&best.0, &best.1)].into_iter().chain(others).collect();
+            let are_all =
+                stats.findings.get(signature).is_none_or(|n| *n <= occurrences.len() as u64);
+            match fresh.best_confirmed(&occurrences) {
+                Ok(Some(confirmed)) => *best = confirmed,
+                Ok(None) if are_all && fresh.are_only_slow(&occurrences) => {
+                    refuted.push(signature.clone())
+                }
+                Ok(None) => best.1.confirmation = Confirmation::NotReproduced,
+                Err(Error::Interrupted) => break,
+                Err(error) => return Err(error),
+            }
+        }
+        entries.retain(|signature, _| !refuted.contains(signature));
+        Ok(())
     }
 
     /// Saves a finding at once, so that it outlives a run that is killed.
@@ -66,9 +109,37 @@ impl Sink {
             if finding.reason.is_some() { &mut report.allowed } else { &mut report.findings }
                 .push(finding);
         }
-        let allowed = self.allowances.of(&report.name).map(|(signature, _)| signature.to_owned());
-        report.stale_allowances =
-            allowed.filter(|signature| !findings.entries.contains_key(signature)).collect();
+        for list in [&mut report.findings, &mut report.allowed] {
+            *list = FindingReport::folded(std::mem::take(list));
+        }
+        self.review_allowances(report, findings);
+        report.notes.extend(findings.refuted.iter().map(|signature| {
+            format!("`{signature}` is withdrawn: given their whole time, its streams are only slow")
+        }));
+        report.notes.extend(heap_escapes_its_budget().then(|| {
+            "the allocator reserves memory ahead, which hides leaks and loosens the heap budget; \
+             wrap it in `bitstomp::Allocator`"
+                .to_owned()
+        }));
+    }
+
+    /// Points out those that cover nothing, and those that may cover more than was meant.
+    fn review_allowances(&self, report: &mut TargetReport, findings: &FindingSet) {
+        let found = || findings.entries.keys().map(String::as_str);
+        for (allowed, _) in self.allowances.of(&report.name) {
+            let covered: BTreeSet<&str> =
+                found().filter(|signature| self.allowances.covers(allowed, signature)).collect();
+            if covered.is_empty() {
+                report.stale_allowances.push(allowed.to_owned());
+            } else if covered.len() > 1 {
+                report.notes.push(format!(
+                    "the allowance `{allowed}` covers {}, which may be different faults; \
+                     allow only those that you know: {}",
+                    counted(covered.len(), "cause"),
+                    Vec::from_iter(covered).join(", ")
+                ));
+            }
+        }
     }
 
     pub(crate) fn finish(mut self, report: &Report) -> Result<()> {
@@ -94,7 +165,7 @@ pub(super) fn minimize_briefly(
     let submit = |(target, finding): &(TargetId, &mut Finding)| {
         workers.submit(Job {
             target: *target,
-            task: Task::Minimize { finding: (**finding).clone(), effort: Effort::Brief },
+            task: Task::Minimize { finding: (**finding).clone(), manner: Manner::Brief },
         })
     };
     let job_ids: Vec<_> = findings.iter().map(submit).collect();

@@ -3,8 +3,9 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::growth::Suspect;
 use crate::base::os::Side;
-use crate::call::{Executor, Probe, Setup, catch};
+use crate::call::{Executor, Hashed, Probe, Setup, catch, live_bytes};
 use crate::model::failure::Failure;
 use crate::model::outcome::Outcome;
 use crate::model::sizes::SIZE_TOLERANCE;
@@ -26,13 +27,18 @@ pub(crate) fn judge_encoding(
 ) -> Encoding {
     let target = executor.target;
     let name = &target.encoders[id.0].name;
-    let stream = match executor.encode(id, plain, &Setup::PLAIN, &Probe::default()).outcome {
+    let encode = |executor: &mut Executor| {
+        executor.encode(id, plain, &Setup::PLAIN, &Probe::default()).outcome
+    };
+    let live_before = live_bytes();
+    let stream = match encode(executor) {
         Outcome::Accepted(stream) => stream.bytes,
         Outcome::Failed(failure) => {
             return Encoding { stream: None, violation: Some(encoder_failure(name, &failure)) };
         }
         Outcome::Rejected(_) | Outcome::Skipped => return Encoding::default(),
     };
+    let has_kept_memory = live_bytes() > live_before + stream.capacity();
     let bound_bytes = target.bound.as_ref().and_then(|bound| catch(|| bound(plain.len())).ok());
     let too_long = |kind, excess: String| {
         let predicate = format_args!("encodes {} bytes to {}, {excess}", plain.len(), stream.len());
@@ -46,12 +52,21 @@ pub(crate) fn judge_encoding(
             let baseline = baseline_bytes.filter(|baseline| stream.len() as f64 > *baseline as f64 * (1.0 + SIZE_TOLERANCE))?;
             Some(too_long(Kind::Size, format!("up from {baseline} in the size snapshot; if that is meant, run `sizes --update`")))
         });
+    let violation = violation.or_else(|| {
+        let (name, input) = (&subject(name), Hashed::new(plain));
+        let output_bytes = Some(stream.len());
+        Suspect { name, input, output_bytes, has_kept_memory }.examine(executor, encode)
+    });
     Encoding { stream: Some(stream), violation }
 }
 
 /// An encoder and a decoder may share a name, and their failures must not share a signature.
+fn subject(name: &str) -> String {
+    format!("{name} encoder")
+}
+
 fn encoder_failure(name: &str, failure: &Failure) -> Violation {
-    Violation::of_failure(&format!("{name} encoder"), failure)
+    Violation::of_failure(&subject(name), failure)
 }
 
 fn check_buffers(

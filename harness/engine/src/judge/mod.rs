@@ -1,6 +1,8 @@
 //! Running a case of any kind, and judging it by every oracle.
 
 mod encoding;
+mod growth;
+mod history;
 mod oracles;
 mod size_claim;
 mod sizes;
@@ -199,6 +201,7 @@ impl<'a> Judge<'a> {
                 )
                 .0
             }
+            Action::After { .. } => self.examine_after_history(case, depth)?,
         })
     }
 }

@@ -6,8 +6,9 @@ use std::time::Duration;
 use bytesize::ByteSize;
 use serde::{Deserialize, Serialize};
 
+use super::frame::{Frame, Owner};
 use crate::base::os::{Side, signal_name};
-use crate::base::text::counted;
+use crate::base::text::{clipped, counted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Buffer {
@@ -22,6 +23,10 @@ pub(crate) enum Failure {
         file: String,
         line: u32,
         message: String,
+        /// Known only if the call's reads were heard.
+        last_point: Option<String>,
+        /// Empty unless it was asked for.
+        backtrace: Vec<Frame>,
     },
     Abort {
         stderr_tail: String,
@@ -58,11 +63,36 @@ pub(crate) enum Failure {
     Output {
         limit_bytes: usize,
     },
+    /// Ended after a part of its time, since the function was known to hang. It may only be slow.
+    CutShort {
+        timeout: Duration,
+    },
+    /// The kernel's out-of-memory killer chose it.
+    OutOfMemory,
+    Sanitizer {
+        /// Such as `heap-buffer-overflow`.
+        error: String,
+        summary: String,
+        report: Vec<String>,
+        /// Missing if it aborted.
+        status: Option<i32>,
+    },
 }
 
 impl Failure {
     pub(crate) fn is_hang(&self) -> bool {
-        matches!(self, Self::Hang { .. } | Self::OpenOutput { .. })
+        matches!(self, Self::Hang { .. } | Self::CutShort { .. } | Self::OpenOutput { .. })
+    }
+
+    /// Whether it is a panic at a thread that could not start, in the standard library's words.
+    pub(crate) fn is_lack_of_stack(&self) -> bool {
+        const SIGNS: [&str; 2] = ["code: 11, kind: WouldBlock", "an alternative stack"];
+        matches!(self, Self::Panic { message, .. } if SIGNS.iter().any(|sign| message.contains(sign)))
+    }
+
+    pub(crate) fn panic(file: &str, line: u32, message: &str) -> Self {
+        let (file, message) = (clipped(file), clipped(message));
+        Self::Panic { file, line, message, last_point: None, backtrace: Vec::new() }
     }
 }
 
@@ -80,8 +110,13 @@ impl fmt::Display for Buffer {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Panic { file, line, message } => {
-                write!(f, "panicked at {file}:{line}: {message}")
+            Self::Panic { file, line, message, backtrace, .. } => {
+                write!(f, "panicked at {file}:{line}: {message}")?;
+                if self.is_lack_of_stack() {
+                    f.write_str("; if it needs so many threads, raise --max-memory")?;
+                }
+                let caller = Frame::caller(backtrace).filter(|_| Owner::of(file) != Owner::User);
+                caller.map_or(Ok(()), |caller| write!(f, "; called from {caller}"))
             }
             Self::Abort { stderr_tail } if stderr_tail.is_empty() => f.write_str("aborted"),
             Self::Abort { stderr_tail } => write!(f, "aborted after printing: {stderr_tail}"),
@@ -105,6 +140,13 @@ impl fmt::Display for Failure {
                 )
             }
             Self::Hang { timeout } => write!(f, "did not finish within {timeout:.1?}"),
+            Self::CutShort { timeout } => {
+                write!(f, "was ended early, as it had hung before; its limit is {timeout:.1?}")
+            }
+            Self::OutOfMemory => f.write_str(
+                "was killed by the kernel for lack of memory, before it reached its heap budget",
+            ),
+            Self::Sanitizer { summary, .. } => write!(f, "was stopped by {summary}"),
             Self::OpenOutput { timeout } => {
                 write!(
                     f,

@@ -18,18 +18,40 @@ pub(crate) struct Finding {
     pub stream: Option<Bytes>,
     /// Decoding ended just after the munged field, so that field is likely to be the cause.
     pub is_direct: bool,
+    pub confirmation: Confirmation,
+}
+
+/// What came of running a finding's case in a process that had run nothing else.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Confirmation {
+    #[default]
+    NotTried,
+    Alone,
+    /// It fails only after the earlier inputs that the case now holds.
+    AfterHistory,
+    NotReproduced,
 }
 
 impl Finding {
     pub(crate) fn new(violation: Violation, case: Case) -> Self {
-        Self { violation, case, stream: None, is_direct: false }
+        Self {
+            violation,
+            case,
+            stream: None,
+            is_direct: false,
+            confirmation: Confirmation::NotTried,
+        }
     }
 
     /// The file that fails an ordinary build, if there is one.
     pub(crate) fn failing_stream(&self) -> Option<Vec<u8>> {
         match self.case.action {
             Action::Decode { .. } => Some(self.case.changed_input()),
-            Action::Encode { .. } => self.stream.as_deref().map(<[u8]>::to_vec),
+            Action::After { encoder: None, .. } => Some(self.case.input.to_vec()),
+            Action::Encode { .. } | Action::After { .. } => {
+                self.stream.as_deref().map(<[u8]>::to_vec)
+            }
             Action::Inject { .. } => None,
         }
     }
@@ -39,6 +61,9 @@ impl Finding {
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Rank {
     pub injected: bool,
+    /// A hang that was not given its whole time.
+    #[serde(default)]
+    pub presumed: bool,
     /// Lowest for a single munge, in a small stream, that decoding stops at.
     #[serde(default)]
     pub obscurity: u32,
@@ -65,6 +90,12 @@ impl Rank {
         };
         let large = if input_bytes > MAX_SMALL_INPUT_BYTES { 4 } else { 0 };
         let obscurity = base + large + case.changes().iter().map(obscurity).sum::<u32>();
-        Self { injected, obscurity, input_bytes, plan, unit }
+        let presumed = finding.violation.is_presumed;
+        Self { injected, presumed, obscurity, input_bytes, plan, unit }
+    }
+
+    /// Occurrences of one class are equally good evidence.
+    pub(crate) fn class(&self) -> (bool, bool) {
+        (self.injected, self.presumed)
     }
 }

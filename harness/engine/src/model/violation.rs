@@ -5,6 +5,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::failure::Failure;
+use super::frame::{Frame, Owner};
+use super::signature::{AFTER, OUT_OF_MEMORY, SANITIZER, stem};
 use crate::base::os::{Side, signal_name};
 use crate::base::text::spaced_hex;
 
@@ -40,6 +42,7 @@ pub(crate) enum Kind {
     Size,
     Worse,
     WrongError,
+    Leak,
 }
 
 impl fmt::Display for Oracle {
@@ -61,7 +64,13 @@ pub(crate) struct Violation {
     /// The encoder or decoder, unless the detail alone names the cause.
     subject: Option<String>,
     detail: String,
+    /// The end of the signature, with its mark.
+    cause: Option<Box<str>>,
     pub message: String,
+    /// A backtrace or a sanitizer's report, by lines.
+    pub trace: Box<[String]>,
+    /// The call did not get its whole time.
+    pub is_presumed: bool,
 }
 
 impl Violation {
@@ -78,21 +87,20 @@ impl Violation {
             kind,
             subject: Some(subject.to_owned()),
             detail: detail.into(),
+            cause: None,
             message: format!("`{subject}` {predicate}"),
+            trace: Box::default(),
+            is_presumed: false,
         }
     }
 
     pub(crate) fn of_failure(subject: &str, failure: &Failure) -> Self {
         let (oracle, kind, detail) = match failure {
-            Failure::Panic { file, message, .. } if is_standard_library(file) => {
+            Failure::Panic { file, message, .. } if Owner::of(file) == Owner::StandardLibrary => {
                 (Oracle::Crash, Kind::Panic, gist(message))
             }
             Failure::Panic { file, line, .. } => {
-                let detail = format!("{}:{line}", portable(file));
-                return Self {
-                    subject: None,
-                    ..Self::new(Oracle::Crash, Kind::Panic, subject, detail, failure)
-                };
+                (Oracle::Crash, Kind::Panic, format!("{}:{line}", portable(file)))
             }
             Failure::Abort { .. } => (Oracle::Crash, Kind::Abort, String::new()),
             Failure::Exit { status } => (Oracle::Crash, Kind::Abort, format!("exit-{status}")),
@@ -105,12 +113,33 @@ impl Violation {
             | Failure::Overclaim { buffer, .. } => {
                 (Oracle::Memory, Kind::OutOfBounds, format!("past-{buffer}"))
             }
-            Failure::Hang { .. } => (Oracle::Budget, Kind::Hang, String::new()),
+            Failure::Hang { .. } | Failure::CutShort { .. } => {
+                (Oracle::Budget, Kind::Hang, String::new())
+            }
             Failure::OpenOutput { .. } => (Oracle::Budget, Kind::Hang, "open-output".into()),
             Failure::Heap { .. } => (Oracle::Budget, Kind::Heap, String::new()),
             Failure::Output { .. } => (Oracle::Budget, Kind::Output, String::new()),
+            Failure::OutOfMemory => (Oracle::Budget, Kind::Heap, OUT_OF_MEMORY.into()),
+            Failure::Sanitizer { status, .. } => {
+                let detail = status.map(|status| format!("exit-{status}"));
+                (Oracle::Memory, Kind::Abort, detail.unwrap_or_default())
+            }
         };
-        Self::new(oracle, kind, subject, detail, failure)
+        let mut violation = Self::new(oracle, kind, subject, detail, failure);
+        match failure {
+            Failure::Panic { file, last_point, backtrace, .. } => {
+                violation.subject.take_if(|_| Owner::of(file) != Owner::StandardLibrary);
+                violation.cause = last_point.as_ref().map(|name| format!("{AFTER}{name}").into());
+                violation.trace = backtrace.iter().map(Frame::to_string).collect();
+            }
+            Failure::Sanitizer { error, report, .. } => {
+                violation.cause = Some(format!("{SANITIZER}{error}").into());
+                violation.trace = report.as_slice().into();
+            }
+            Failure::CutShort { .. } => violation.is_presumed = true,
+            _ => {}
+        }
+        violation
     }
 
     /// One shell-safe word. It leaves out the oracle, since several may see one cause.
@@ -118,18 +147,25 @@ impl Violation {
         let parts = [Some(self.kind.to_string()), self.subject.clone(), Some(self.detail.clone())];
         let parts: Vec<String> =
             parts.into_iter().flatten().filter(|part| !part.is_empty()).collect();
-        parts.join(":").replace(|c: char| !c.is_ascii_alphanumeric() && !"_-./:".contains(c), "-")
+        let signature = parts.join(":") + self.cause.as_deref().unwrap_or_default();
+        signature.replace(|c: char| !c.is_ascii_alphanumeric() && !"_-./:".contains(c), "-")
     }
 
     pub(crate) fn is_twin_of(&self, other: &Self) -> bool {
-        (self.kind, &self.detail) == (other.kind, &other.detail)
+        (self.kind, &self.detail, &self.cause) == (other.kind, &other.detail, &other.cause)
     }
-}
 
-fn is_standard_library(file: &str) -> bool {
-    file.starts_with("library/")
-        || (file.contains("/library/")
-            && (file.starts_with("/rustc/") || file.contains("/rustlib/")))
+    /// With the words of a recurrence, and the same signature.
+    pub(crate) fn retold_by(&self, Self { message, trace, is_presumed, .. }: Self) -> Self {
+        Self { message, trace, is_presumed, ..self.clone() }
+    }
+
+    /// Whether this shows the other again. A decoder with state may not fail twice in a row, as it
+    /// must for the cause to be known.
+    pub(crate) fn repeats(&self, other: &Self) -> bool {
+        let (own, others) = (self.signature(), other.signature());
+        own == others || own == stem(&others) || stem(&own) == others
+    }
 }
 
 /// An absolute path differs between machines, so it is cut down to the crate's folder.
@@ -206,8 +242,7 @@ mod tests {
     #[test]
     fn a_signature_holds_no_path_of_the_machine() {
         let signature = |file: &str| {
-            let panic =
-                Failure::Panic { file: file.into(), line: 7, message: "capacity overflow".into() };
+            let panic = Failure::panic(file, 7, "capacity overflow");
             Violation::of_failure("fast", &panic).signature()
         };
         assert_eq!(signature("src/lib.rs"), "panic:src/lib.rs:7");

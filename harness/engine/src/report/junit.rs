@@ -107,7 +107,7 @@ fn vector_tests<'a>(
         VectorResult::Pass => TestCaseStatus::success(),
         VectorResult::Lenient { leniency } => skipped(&format!("leniency: {leniency}")),
         VectorResult::Fail { signature, .. }
-            if target.allowed.iter().any(|finding| finding.signature == *signature) =>
+            if target.allowed.iter().any(|finding| finding.stands_for(signature)) =>
         {
             skipped(&format!("allowed: {signature}"))
         }

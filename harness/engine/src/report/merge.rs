@@ -109,8 +109,9 @@ fn merge_target(parts: &[&TargetReport]) -> TargetReport {
         whole.sizes.extend_from_slice(&part.sizes);
     }
     whole.sizes.sort_by(|a, b| (&a.encoder, a.plain_bytes).cmp(&(&b.encoder, b.plain_bytes)));
-    (whole.allowed, whole.findings) =
-        merge_findings(parts).partition(|found| found.reason.is_some());
+    (whole.allowed, whole.findings) = FindingReport::folded(merge_findings(parts))
+        .into_iter()
+        .partition(|found| found.reason.is_some());
     TargetReport { points: merge_points(parts), notes: merge_notes(parts), ..whole }
 }
 
@@ -121,10 +122,11 @@ fn merge_findings(parts: &[&TargetReport]) -> impl Iterator<Item = FindingReport
         by_signature.entry(&finding.signature).or_default().push(finding);
     }
     by_signature.into_values().filter_map(|all| {
-        let lowest = *all.iter().min_by_key(|finding| &finding.rank)?;
+        let lowest = *all.iter().min_by_key(|finding| finding.merit())?;
         let is_allowed = all.iter().all(|finding| finding.reason.is_some());
         Some(FindingReport {
             count: all.iter().fold(0, |sum, finding| finding.count.saturating_add(sum)),
+            causes: all.iter().flat_map(|finding| finding.causes.clone()).collect(),
             reason: lowest.reason.clone().filter(|_| is_allowed),
             ..lowest.clone()
         })

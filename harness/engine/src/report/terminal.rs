@@ -129,11 +129,16 @@ pub(crate) fn print_finding(target: &str, finding: &FindingReport, folder: &Path
     say!("\n{BAD}finding{BAD:#} {} {}{times}", printable(target), printable(&finding.signature));
     let field = |label: &str, text: &str| say!("  {label:<7} {}", printable(text));
     field("what", &format!("{} [oracle: {}]", finding.message, finding.oracle));
+    for (index, line) in finding.trace.iter().enumerate() {
+        field(if index == 0 { "trace" } else { "" }, line);
+    }
+    finding.caveats().iter().for_each(|(label, text)| field(label, text));
     field("from", &finding.origin);
     finding.steps.iter().for_each(|step| field("then", &step.text));
     if finding.injected_only {
         field("file", "none: injected only. No stream was found that holds these values.");
     }
+    finding.saved.history.iter().for_each(|name| field("first", &shown(folder, name)));
     for (label, name) in [("file", &finding.saved.input), ("plain", &finding.saved.plain_input)] {
         name.iter().for_each(|name| field(label, &shown(folder, name)));
     }

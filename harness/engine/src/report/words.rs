@@ -87,10 +87,15 @@ impl FindingReport {
     /// What happened and how the case was made, as lines of plain text.
     pub(super) fn story(&self) -> String {
         let what = format!("{} [oracle: {}]", self.message, self.oracle);
-        let fields = [("what", what.as_str()), ("from", &self.origin)]
+        let caveats = self.caveats();
+        let fields = [("what", what.as_str())]
             .into_iter()
+            .chain(self.trace.iter().map(|line| ("trace", line.as_str())))
+            .chain(caveats.iter().map(|(label, text)| (*label, text.as_str())))
+            .chain([("from", self.origin.as_str())])
             .chain(self.steps.iter().map(|step| ("then", step.text.as_str())))
             .chain(self.injected_only.then_some(("file", INJECTED_ONLY)))
+            .chain(self.saved.history.iter().map(|name| ("first", name.as_str())))
             .chain(self.saved.input.as_deref().map(|name| ("file", name)))
             .chain(self.saved.plain_input.as_deref().map(|name| ("plain", name)));
         fields.map(|(label, text)| format!("{label:<6} {text}")).collect::<Vec<_>>().join("\n")

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::base::error::{Result, usage};
 use crate::base::files;
+use crate::model::signature;
 
 const VERSION_PREFIX: &str = "# bitstomp allowances ";
 const VERSION: &str = "1";
@@ -111,10 +112,19 @@ impl Allowances {
         own.map(|allowance| (allowance.signature.as_str(), allowance.reason.as_str()))
     }
 
+    pub(crate) fn covers(&self, allowed: &str, signature: &str) -> bool {
+        signature::names(signature).any(|name| self.paths.matches(allowed, &name))
+    }
+
+    /// The narrowest allowance that covers the signature, with its reason.
+    pub(crate) fn narrowest(&self, target: &str, signature: &str) -> Option<(&str, &str)> {
+        signature::names(signature).find_map(|name| {
+            self.of(target).find(|(allowed, _)| self.paths.matches(allowed, &name))
+        })
+    }
+
     pub(crate) fn reason(&self, target: &str, signature: &str) -> Option<&str> {
-        self.of(target)
-            .find(|(allowed, _)| self.paths.matches(allowed, signature))
-            .map(|(_, reason)| reason)
+        self.narrowest(target, signature).map(|(_, reason)| reason)
     }
 
     pub(crate) fn targets(&self) -> impl Iterator<Item = &str> {
@@ -134,6 +144,18 @@ mod tests {
         assert!(!is_same_place("panic:src/fast.rs:7", "panic:tile/src/fast.rs:70"));
         assert!(!is_same_place("panic:le/src/fast.rs:7", "panic:tile/src/fast.rs:7"));
         assert!(!Paths::SameWorkspace.matches("panic:src/fast.rs:7", "panic:tile/src/fast.rs:7"));
+    }
+
+    #[test]
+    fn a_stem_covers_every_cause_and_a_cause_only_itself() {
+        let covers = |allowed, found| Allowances::default().covers(allowed, found);
+        assert!(covers("panic:a.rs:7", "panic:a.rs:7:after:len"));
+        assert!(covers("abort:fast:exit-1", "abort:fast:exit-1:sanitizer:heap-use-after-free"));
+        assert!(covers("signal:fast:SIGKILL", "heap:fast:out-of-memory"));
+        assert!(!covers("panic:a.rs:7", "panic:a.rs:70:after:len"));
+        assert!(!covers("panic:a.rs:7:after:len", "panic:a.rs:7:after:len.extra"));
+        assert!(!covers("panic:a.rs:7:after:len", "panic:a.rs:7"));
+        assert!(!covers("abort:fast", "abort:fast:exit-1"));
     }
 
     #[test]

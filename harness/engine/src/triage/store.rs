@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use crate::base::digest::Digest;
 use crate::base::error::{Error, Result, file_error};
 use crate::base::files;
-use crate::model::case::{Action, CaseLine, Conditions, Input};
+use crate::model::case::{CaseLine, Conditions, Input};
 use crate::model::finding::Finding;
 use crate::model::report::{FindingReport, INPUTS_FOLDER, SavedFiles};
 use crate::model::target::Base;
@@ -73,7 +73,7 @@ impl FindingStore {
         let is_named = matches!(line.input, Input::Named { .. });
         let is_base_needed =
             is_named || case.changes().iter().any(|change| !change.edits.is_empty());
-        let is_plain = matches!(case.action, Action::Encode { .. });
+        let is_plain = case.is_plain();
         let saved = SavedFiles {
             input: stream.as_ref().and_then(|stream| self.save(format!("{stem}.bin"), stream)),
             plain_input: is_plain
@@ -91,6 +91,13 @@ impl FindingStore {
                 self.save(format!("{INPUTS_FOLDER}/{}.bin", base.id.digest.short()), &base.bytes)
             }),
             case_file: self.save(format!("{stem}.case"), format!("{word}\n").as_bytes()),
+            history: SavedFiles::listed_history(case)
+                .iter()
+                .filter_map(|earlier| {
+                    let name = Digest::of(&earlier.input).short();
+                    self.save(format!("{INPUTS_FOLDER}/{name}.bin"), &earlier.input)
+                })
+                .collect(),
         };
         let needs_base = is_named || base.is_some_and(|base| base.path.is_some());
         FindingReport { saved, needs_base, ..FindingReport::new(&line, finding) }

@@ -10,6 +10,7 @@ mod memory;
 mod poll;
 mod process;
 mod signals;
+mod usage;
 mod warden;
 mod worker;
 
@@ -31,4 +32,5 @@ pub(crate) use signals::{
     ABORT_SIGNAL, catch_interrupts, is_sent_from_outside, signal_name, survive_file_size_limit,
     was_interrupted,
 };
+pub(crate) use usage::{MemoryKills, malloc_bytes};
 pub(crate) use worker::{Channel, become_worker, is_worker, spawn_worker};

@@ -55,6 +55,13 @@ pub(crate) fn traced<T>(
     )
 }
 
+/// The name of the latest point of the call under way, if its reads are heard.
+pub(crate) fn last_point() -> Option<&'static str> {
+    // A panic hook asks, and the panic may be the listener's own.
+    let state = STATE.try_lock().ok().filter(|_| points::wants(Interest::Reads))?;
+    Some(state.recording.as_ref()?.last_point)
+}
+
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -86,6 +93,7 @@ struct Recording {
     max_hits: Option<u64>,
     input: Range<usize>,
     hinted_bit: Option<u64>,
+    last_point: &'static str,
     path_hash: u64,
     values_hash: u64,
     /// For each point past its share of kept hits, the latest.
@@ -104,6 +112,7 @@ impl Recording {
             max_hits: probe.max_hits,
             input,
             hinted_bit: None,
+            last_point: "start",
             path_hash: 0,
             values_hash: 0,
             latest: Vec::new(),
@@ -159,6 +168,7 @@ impl State {
             .iter()
             .find(|injection| injection.nth == nth && injection.point == raw.site.name);
         let is_injected = injection.is_some();
+        recording.last_point = raw.site.name;
         recording.path_hash = mix(recording.path_hash, point.id.0);
         let hit = Hit {
             point,

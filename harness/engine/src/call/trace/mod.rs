@@ -7,7 +7,7 @@ pub(crate) use bitstomp_points::__on::Interest;
 use serde::{Deserialize, Serialize};
 
 use crate::model::case::{Cause, Change, Edit, Injection};
-pub(crate) use listener::{hear_as_worker, traced};
+pub(crate) use listener::{hear_as_worker, last_point, traced};
 pub(crate) use registry::{Point, PointId, PointKey, sites_of};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -1,9 +1,12 @@
 //! Several supervised workers behind one queue.
 
+mod past;
 mod supervisor;
+mod watchdog;
 mod wire;
 mod worker;
 
+use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -16,6 +19,8 @@ use crate::base::error::{Error, Result};
 use crate::base::os;
 use crate::base::os::TICK;
 use crate::model::finding::Finding;
+use crate::model::target::TargetId;
+use past::Past;
 use supervisor::{Shared, Supervisor};
 pub(crate) use wire::{Role, Settings};
 pub(crate) use worker::serve;
@@ -31,11 +36,16 @@ pub(crate) enum Update {
     Done { job_id: JobId, reply: Result<Option<Reply>>, elapsed: Duration },
 }
 
+/// By target and signature, the jobs that led to its first occurrence, ending with its own.
+type Pasts = HashMap<(TargetId, String), Vec<Arc<Job>>>;
+
 pub(crate) struct WorkerPool {
     jobs: Option<Sender<(JobId, Job)>>,
     update: Receiver<Update>,
     threads: Vec<JoinHandle<()>>,
     shared: Arc<Shared>,
+    settings: Settings,
+    pasts: Arc<Mutex<Pasts>>,
     submitted_count: u64,
     pending_count: usize,
 }
@@ -48,14 +58,26 @@ impl WorkerPool {
         let (reporter, update) = mpsc::channel();
         let (queue, shared) =
             (Arc::new(Mutex::new(queue)), Arc::new(Shared::new().map_err(broken)?));
+        let pasts = Arc::default();
         let spawn = |_| {
+            let pasts = Arc::clone(&pasts);
             let (queue, reporter, settings, shared) =
                 (Arc::clone(&queue), reporter.clone(), settings.clone(), Arc::clone(&shared));
             thread::Builder::new()
-                .spawn(move || work(Supervisor::new(settings, shared), &queue, &reporter))
+                .spawn(move || work(Supervisor::new(settings, shared), &queue, &reporter, &pasts))
         };
         let threads = (0..size.get()).map(spawn).collect::<Result<_, _>>().map_err(broken)?;
-        Ok(Self { jobs: Some(jobs), update, threads, shared, submitted_count: 0, pending_count: 0 })
+        let settings = settings.clone();
+        Ok(Self {
+            jobs: Some(jobs),
+            update,
+            threads,
+            shared,
+            settings,
+            pasts,
+            submitted_count: 0,
+            pending_count: 0,
+        })
     }
 
     pub(crate) fn is_interrupted(&self) -> bool {
@@ -113,7 +135,7 @@ impl WorkerPool {
     ) -> Result<()> {
         let mut jobs = jobs.into_iter().fuse();
         let (first, mut next_index) = (self.submitted_count, 0);
-        let mut early = std::collections::HashMap::new();
+        let mut early = HashMap::new();
         loop {
             while self.has_room()
                 && let Some(job) = jobs.next()
@@ -143,6 +165,31 @@ impl WorkerPool {
         })?;
         only.ok_or(Error::Interrupted)
     }
+
+    /// Runs a job in a process of its own, whatever the others are doing. The deadline counts as an
+    /// interrupt.
+    pub(crate) fn perform_alone(
+        &self,
+        job: Job,
+        deadline: Option<Instant>,
+        on_found: &mut dyn FnMut(Finding),
+    ) -> Result<Reply> {
+        let mut pool = Self::new(NonZeroUsize::MIN, &self.settings)?;
+        pool.submit(job);
+        while !self.is_interrupted() && deadline.is_none_or(|deadline| Instant::now() < deadline) {
+            match pool.update() {
+                Some(Update::Found(_, finding)) => on_found(finding),
+                Some(Update::Done { reply, .. }) => return reply?.ok_or(Error::Interrupted),
+                None => {}
+            }
+        }
+        Err(Error::Interrupted)
+    }
+
+    pub(super) fn past(&self, target: TargetId, signature: &str) -> Vec<Arc<Job>> {
+        let pasts = self.pasts.lock().unwrap_or_else(PoisonError::into_inner);
+        pasts.get(&(target, signature.to_owned())).cloned().unwrap_or_default()
+    }
 }
 
 impl Drop for WorkerPool {
@@ -157,12 +204,25 @@ fn work(
     mut supervisor: Supervisor,
     queue: &Mutex<Receiver<(JobId, Job)>>,
     reporter: &Sender<Update>,
+    pasts: &Mutex<Pasts>,
 ) {
+    let mut past = Past::default();
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
     while let Some((job_id, job)) = next() {
-        let started = Instant::now();
-        let reply = supervisor
-            .perform(&job, &mut |finding| drop(reporter.send(Update::Found(job_id, finding))));
+        let (job, started) = (Arc::new(job), Instant::now());
+        let note_past = |finding: &Finding| {
+            let mut pasts = pasts.lock().unwrap_or_else(PoisonError::into_inner);
+            let key = (job.target, finding.violation.signature());
+            pasts.entry(key).or_insert_with(|| past.leading_to(&job));
+        };
+        let reply = supervisor.perform(&job, &mut |finding| {
+            note_past(&finding);
+            drop(reporter.send(Update::Found(job_id, finding)));
+        });
+        if let Ok(Some(Reply::Judged(judged))) = &reply {
+            judged.findings.iter().for_each(note_past);
+        }
+        past.add(job, supervisor.job_bytes);
         let _ = reporter.send(Update::Done { job_id, reply, elapsed: started.elapsed() });
     }
 }

@@ -62,11 +62,12 @@ pub(super) enum Message {
     },
 }
 
-pub(super) fn send(channel: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
+/// Returns how many bytes it sent.
+pub(super) fn send(channel: &mut impl Write, value: &impl Serialize) -> io::Result<usize> {
     let mut frame = postcard::to_extend(value, vec![0; 8]).map_err(io::Error::other)?;
     let len = frame.len() as u64 - 8;
     frame[..8].copy_from_slice(&len.to_le_bytes());
-    channel.write_all(&frame)
+    channel.write_all(&frame).map(|()| frame.len())
 }
 
 pub(super) fn receive<T: DeserializeOwned>(channel: &mut impl Read) -> io::Result<T> {

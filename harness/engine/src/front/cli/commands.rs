@@ -4,7 +4,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use super::args::*;
 use super::{
-    completions, conform, explain, filter, generate, init, list, merge, replay, run, sizes,
+    completions, conform, explain, filter, generate, init, list, merge, minimize, replay, run,
+    sizes,
 };
 use crate::base::error::Result;
 use crate::base::status::Status;
@@ -80,7 +81,7 @@ pub(super) fn perform(program: &Program, command: Command) -> Result<Status> {
     match command {
         Command::Run(args) => run::run(program, &args),
         Command::Replay(args) => replay::replay(program, &args),
-        Command::Minimize(args) => replay::minimize(program, &args),
+        Command::Minimize(args) => minimize::minimize(program, &args),
         Command::List => list::targets(program),
         Command::Points(args) => list::points(program, &args),
         Command::Explain(args) => explain::explain(program, &args),

@@ -70,6 +70,7 @@ pub(super) fn conform(program: &Program, args: &ConformArgs) -> Result<Status> {
         result?;
     }
 
+    sink.confirm(&workers, (id, &target.name), &mut findings, &stats)?;
     let mut summary = target_report(target, &stats);
     sink.settle(&mut summary, &findings, &stats);
     // An allowance may be for a finding that only `run` makes.

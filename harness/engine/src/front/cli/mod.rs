@@ -11,7 +11,7 @@ mod init;
 mod invocation;
 mod list;
 mod merge;
-
+mod minimize;
 mod replay;
 mod request;
 mod run;

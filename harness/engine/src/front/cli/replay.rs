@@ -1,23 +1,20 @@
-//! `replay` and `minimize`.
+//! `replay`.
 
 use std::path::Path;
 
-use super::args::{MinimizeArgs, ReplayArgs, SourceArgs};
+use super::args::{ReplayArgs, SourceArgs};
 use super::invocation::Invocation;
 use super::sources::Sources;
-use crate::base::error::{Error, Result, usage};
+use crate::base::error::{Error, Result};
 use crate::base::status::Status;
 use crate::base::text::{counted, printable};
 use crate::call::{Executor, Isolation, Overrides, PanicOutput, capture_panics};
 use crate::campaign::{Job, Reply, Role, Task, mismatched};
 use crate::front::program::Program;
-use crate::front::project::open_store;
 use crate::model::case::CaseLine;
-use crate::model::effort::Effort;
 use crate::model::finding::Finding;
 use crate::model::report::FindingReport;
 use crate::model::target::Base;
-use crate::model::violation::Kind;
 use crate::report::{complain, print_finding, say};
 use crate::triage::allow::Allowances;
 
@@ -119,63 +116,4 @@ pub(super) fn show(
     }
     report.replay = command.line(&report, None);
     print_finding(target, &report, Path::new(""));
-}
-
-pub(super) fn minimize(program: &Program, args: &MinimizeArgs) -> Result<Status> {
-    let invocation = Invocation::new(program, &args.workers, Role::Instead)?;
-    let mut sources = Sources::new(&invocation.targets, &args.source)?;
-    sources.add_argument(&args.case)?;
-    sources.problems.pop().map_or(Ok(()), Err)?;
-    let [source] = &sources.found[..] else {
-        let (name, count) = (args.case.to_string_lossy(), sources.found.len());
-        let advice = match sources.skipped.first() {
-            _ if count > 1 => "; give it one of their lines or files".to_owned(),
-            Some(skipped) => format!("; skipped {skipped}"),
-            None => String::new(),
-        };
-        return Err(usage!("minimize takes one case, and {name} holds {count}{advice}"));
-    };
-    let (target, name) = (source.target, &invocation.targets[source.target.0].name);
-    source.check_options(&invocation, &args.source, "minimize")?;
-    let mut workers = invocation.workers(1)?;
-    let base = source.other_base(&args.source, &invocation.targets[target.0])?;
-    let perform =
-        &mut |job: Job| workers.perform(Job { task: job.task.rebased(base.as_ref()), ..job });
-    let case = source.load(&args.source, &invocation.targets[target.0], perform)?;
-    let limits = source.limits(&invocation, &case);
-    let perform = &mut |job: Job| perform(Job { task: job.task.limited(limits), ..job });
-    let len_before = case.changed_input().len();
-    let Reply::Judged(judged) = perform(Job { target, task: Task::Replay(case) })? else {
-        return Err(mismatched());
-    };
-    let Some(mut finding) = judged.findings.into_iter().next() else {
-        say!("clean: the case does not fail, so there is nothing to minimize");
-        return Ok(Status::Clean);
-    };
-    let mut store = open_store(args.out.as_deref())?;
-    store.conditions = invocation.conditions(limits);
-    let used_base = base.as_ref().or(invocation.targets[target.0].base.as_ref());
-    store.bases.extend(used_base.map(|base| (name.clone(), base.clone())));
-    // One job gives up after so many crashes, so jobs follow one another while they gain.
-    loop {
-        let size =
-            |finding: &Finding| (finding.case.changed_input().len(), finding.case.changes().len());
-        let job =
-            Job { target, task: Task::Minimize { finding: finding.clone(), effort: Effort::Full } };
-        let Reply::Minimized(smaller) = perform(job)? else { return Err(mismatched()) };
-        let has_gained = size(&smaller) < size(&finding) && smaller.violation.kind != Kind::Hang;
-        finding = smaller;
-        if !has_gained {
-            break;
-        }
-    }
-    let mut report = store.store(name, &finding);
-    report.replay = invocation.replay_command.line(&report, Some(&store.folder));
-    print_finding(name, &report, &store.folder);
-    say!(
-        "\nminimized from {} to {}",
-        counted(len_before, "byte"),
-        finding.case.changed_input().len()
-    );
-    store.failure.map_or(Ok(Status::Findings), Err)
 }

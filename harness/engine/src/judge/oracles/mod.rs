@@ -2,12 +2,13 @@
 
 mod agree;
 mod failure;
+mod leak;
 mod same;
 
 use std::sync::LazyLock;
 
 use crate::base::registry::register;
-use crate::call::{Executor, Hashed, Interest, Probe, Run, Setup};
+use crate::call::{Executor, Hashed, Interest, Probe, Run, Setup, live_bytes};
 use crate::model::case::Expect;
 use crate::model::judged::{Judged, Verdict};
 use crate::model::outcome::{Outcome, OutcomeClass};
@@ -32,6 +33,8 @@ struct Trial<'t, 'a> {
     depth: Depth,
     /// Whether a call for this trial took its worker down.
     was_fatal: bool,
+    /// What the heap held just after the run.
+    live_bytes: usize,
 }
 
 struct Check {
@@ -94,6 +97,7 @@ pub(super) fn judge_stream(
             expected: &expected,
             depth,
             was_fatal: run.was_fatal,
+            live_bytes: live_bytes(),
         };
         let (verdict, was_fatal) = (trial.verdict(), trial.was_fatal);
         match (&verdict, run.trace.mismatches.is_empty()) {

@@ -42,7 +42,10 @@ fn judge(trial: &mut Trial) -> Option<Verdict> {
             _ => "buffer",
         };
         let violation = match &run.outcome {
-            Outcome::Failed(failure) => Some(Violation::of_failure(&decoder.name, failure)),
+            Outcome::Failed(failure) => {
+                let failure = executor.with_last_point(failure, id, stream, &setup);
+                Some(Violation::of_failure(&decoder.name, &failure))
+            }
             outcome => change(&first.outcome, outcome, &setup).map(|change| {
                 Violation::new(Oracle::Same, Kind::Unstable, &decoder.name, aspect, change)
             }),

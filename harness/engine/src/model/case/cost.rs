@@ -3,7 +3,7 @@
 
 use bytesize::ByteSize;
 
-use super::{Action, Cause, Edit};
+use super::{Action, Cause, Earlier, Edit};
 
 /// A case has a few repairs, of up to 32 rounds that each flip the bits of one checksum.
 const MAX_STEPS: usize = 1 << 14;
@@ -13,6 +13,17 @@ const MAX_REPEATED_BYTES: usize = 12 << 20;
 const MAX_PASSES: usize = 64;
 /// A run makes two at most.
 const MAX_INJECTIONS: usize = 64;
+const MAX_HISTORY_BYTES: usize = 8 << 20;
+
+/// The latest inputs of a history, as many as a line may hold.
+pub(crate) fn storable_end(history: &[Earlier]) -> &[Earlier] {
+    let mut total_bytes = 0;
+    let fits = |earlier: &&Earlier| {
+        total_bytes += earlier.input.len();
+        total_bytes <= MAX_HISTORY_BYTES
+    };
+    &history[history.len() - history.iter().rev().take(MAX_STEPS).take_while(fits).count()..]
+}
 
 /// Looks at an action that is still packed, since a step takes far more memory than payload.
 pub(super) fn check_packed(action: &[u8]) -> Result<(), String> {
@@ -27,9 +38,11 @@ fn count_steps(action: &[u8]) -> postcard::Result<usize> {
     use postcard::take_from_bytes as take;
     const DECODE: u32 = 0;
     const INJECT: u32 = 1;
+    const AFTER: u32 = 3;
     let (change_count, mut rest) = match take(action)? {
         (DECODE, rest) => take::<usize>(rest)?,
         (INJECT, rest) => return Ok(take::<(&str, usize)>(rest)?.0.1),
+        (AFTER, rest) => return Ok(take::<usize>(rest)?.0),
         _ => return Ok(0),
     };
     let mut count = change_count;
@@ -55,6 +68,9 @@ pub(super) fn check(action: &Action, input_bytes: usize) -> Result<(), String> {
         }
         Action::Inject { injections, .. } if injections.len() > MAX_INJECTIONS => {
             Err(format!("more than {MAX_INJECTIONS} injections"))
+        }
+        Action::After { history, .. } if storable_end(history).len() < history.len() => {
+            Err(format!("more than {} of history", ByteSize(MAX_HISTORY_BYTES as u64)))
         }
         _ => Ok(()),
     }
@@ -104,6 +120,17 @@ mod tests {
         for input_bytes in [1, 256 << 20] {
             assert_eq!(verdict(edits.clone(), input_bytes), Ok(()));
         }
+    }
+
+    #[test]
+    fn a_history_is_limited_in_inputs_and_in_bytes() {
+        let after = |count, len_bytes| {
+            let earlier = Earlier { encoder: None, input: vec![0; len_bytes].into() };
+            Action::After { history: vec![earlier; count], encoder: None, expect: Expect::Nothing }
+        };
+        let packed = |count| check_packed(&postcard::to_stdvec(&after(count, 0)).unwrap());
+        assert!(packed(MAX_STEPS).is_ok() && packed(MAX_STEPS + 1).is_err());
+        assert!(check(&after(8, 1 << 20), 0).is_ok() && check(&after(9, 1 << 20), 0).is_err());
     }
 
     #[test]

@@ -5,6 +5,7 @@
 
 mod conditions;
 mod cost;
+mod earlier;
 mod edit;
 mod injection;
 mod line;
@@ -18,6 +19,8 @@ use super::target::Claim;
 use crate::base::bytes::Bytes;
 use crate::base::digest::Digest;
 pub(crate) use conditions::Conditions;
+pub(crate) use cost::storable_end;
+pub(crate) use earlier::Earlier;
 pub(crate) use edit::{Edit, edited};
 pub(crate) use injection::Injection;
 pub(crate) use line::{CaseLine, Input, find_lines};
@@ -37,6 +40,9 @@ pub(crate) enum Action {
     Inject { decoder: String, injections: Vec<Injection> },
     /// Encodes the input, and gives the stream to every decoder.
     Encode { encoder: String, baseline_bytes: Option<u64> },
+    /// Runs the history, whatever comes of it, and then the input: a stream of which `expect` holds,
+    /// or plain data for the encoder. It holds no `Action`, so that no line can nest without end.
+    After { history: Vec<Earlier>, encoder: Option<String>, expect: Expect },
 }
 
 /// What is known about a stream without decoding it.
@@ -130,6 +136,49 @@ impl Case {
         }
     }
 
+    /// The case that gives this input to the encoder, or else to every decoder.
+    pub(crate) fn of_earlier(earlier: Earlier, origin: Origin, expect: Expect) -> Self {
+        let action = match earlier.encoder {
+            Some(encoder) => Action::Encode { encoder, baseline_bytes: None },
+            None => Action::Decode { changes: Vec::new(), expect },
+        };
+        Self { input: earlier.input, origin, action }
+    }
+
+    /// The same case with another history. An injection can have none.
+    pub(crate) fn after(&self, history: &[Earlier]) -> Option<Self> {
+        let (encoder, expect) = match &self.action {
+            Action::Decode { expect, .. } => (None, expect.clone()),
+            Action::Encode { encoder, .. } => (Some(encoder.clone()), Expect::Nothing),
+            Action::After { encoder, expect, .. } => (encoder.clone(), expect.clone()),
+            Action::Inject { .. } => return None,
+        };
+        let origin = match self.changes() {
+            [] => self.origin.clone(),
+            _ => Origin::Derived(format!("{}, changed", self.origin)),
+        };
+        let input = self.changed_input().into();
+        Some(match history {
+            [] => Self::of_earlier(Earlier { encoder, input }, origin, expect),
+            _ => {
+                let action = Action::After { history: history.to_vec(), encoder, expect };
+                Self { input, origin, action }
+            }
+        })
+    }
+
+    pub(crate) fn history(&self) -> &[Earlier] {
+        match &self.action {
+            Action::After { history, .. } => history,
+            _ => &[],
+        }
+    }
+
+    /// Whether the input is plain data, and no stream.
+    pub(crate) fn is_plain(&self) -> bool {
+        matches!(self.action, Action::Encode { .. } | Action::After { encoder: Some(_), .. })
+    }
+
     pub(crate) fn changes(&self) -> &[Change] {
         match &self.action {
             Action::Decode { changes, .. } => changes,
@@ -188,5 +237,24 @@ impl Draft {
     pub(crate) fn to_case(&self, origin: &Origin, expect: &Expect) -> Case {
         let action = Action::Decode { changes: self.changes.clone(), expect: expect.compact() };
         Case { input: self.base.clone(), origin: origin.clone(), action }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stored_history_reads_as_it_did() {
+        let history = vec![
+            Earlier { encoder: None, input: [1].into() },
+            Earlier { encoder: Some("fast".into()), input: [2, 3].into() },
+        ];
+        let expect = Expect::Plain([4].into());
+        let action = Action::After { history, encoder: Some("best".into()), expect };
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../corpus/stored/history-1.txt");
+        let text = std::fs::read_to_string(path).unwrap();
+        let line: CaseLine = find_lines(&text).next().unwrap().parse().unwrap();
+        assert_eq!((line.input, line.action), (Input::Carried([5].into()), action));
     }
 }

@@ -1,18 +1,21 @@
 //! A finding as reports show it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::text::command_line;
-use crate::model::case::{Action, Case, CaseLine, Cause, Edit, Input};
-use crate::model::finding::{Finding, Rank};
+use crate::base::text::{command_line, counted};
+use crate::model::case::{Action, Case, CaseLine, Cause, Earlier, Edit, Input};
+use crate::model::finding::{Confirmation, Finding, Rank};
+use crate::model::signature::{MAX_SEPARATE_CAUSES, stem};
 use crate::model::target::Foreign;
 use crate::model::violation::{Kind, Oracle};
 
 pub(crate) const INPUTS_FOLDER: &str = "inputs";
+/// Of a longer history, only the case line holds the inputs.
+const MAX_LISTED_HISTORY: usize = 8;
 const HEX_ROW_BYTES: usize = 16;
 const MAX_HEX_ROWS: usize = 32;
 
@@ -43,6 +46,14 @@ pub(crate) struct FindingReport {
     /// The allowance's reason.
     pub reason: Option<String>,
     pub rank: Rank,
+    /// The signatures that it stands for, if its own is only their stem.
+    #[serde(default)]
+    pub causes: BTreeSet<String>,
+    #[serde(default)]
+    pub confirmation: Confirmation,
+    /// A backtrace or a sanitizer's report, by lines.
+    #[serde(default)]
+    pub trace: Vec<String>,
 }
 
 /// Relative to the report's folder.
@@ -58,6 +69,9 @@ pub(crate) struct SavedFiles {
     #[serde(default)]
     pub shared_base: Option<String>,
     pub case_file: Option<String>,
+    /// The inputs that must come first, in order.
+    #[serde(default)]
+    pub history: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -104,7 +118,13 @@ impl SavedFiles {
         [&self.input, &self.plain_input, &self.base, &self.shared_base, &self.case_file]
             .into_iter()
             .flatten()
+            .chain(&self.history)
             .map(String::as_str)
+    }
+
+    /// The earlier inputs that get a file each.
+    pub(crate) fn listed_history(case: &Case) -> &[Earlier] {
+        Some(case.history()).filter(|all| all.len() <= MAX_LISTED_HISTORY).unwrap_or_default()
     }
 }
 
@@ -132,8 +152,78 @@ impl FindingReport {
             rust,
             reason: None,
             rank: Rank::new(finding, None, 0),
+            causes: BTreeSet::new(),
+            confirmation: match case.history() {
+                [] => finding.confirmation,
+                _ => Confirmation::AfterHistory,
+            },
+            trace: violation.trace.to_vec(),
         }
     }
+
+    pub(crate) fn stands_for(&self, signature: &str) -> bool {
+        self.signature == signature || self.causes.contains(signature)
+    }
+
+    /// What its reader must know beyond the case, each with a label.
+    pub(crate) fn caveats(&self) -> Vec<(&'static str, String)> {
+        let causes = self.causes.iter().map(|cause| ("cause", cause.clone()));
+        let confirmation = match self.confirmation {
+            Confirmation::NotTried | Confirmation::Alone => None,
+            Confirmation::AfterHistory => Some(
+                "The input passes alone: earlier ones leave state behind, as in a static or a \
+                 thread-local. The replay runs them all.",
+            ),
+            Confirmation::NotReproduced => Some(
+                "Not reproduced: in a fresh process this did not recur, alone or after the inputs \
+                 before it. Suspect threads, timing, or state from long before.",
+            ),
+        };
+        causes.chain(confirmation.map(|text| ("note", text.to_owned()))).collect()
+    }
+
+    /// Joins the findings of each stem that has too many causes. Doing so in each shard first
+    /// changes nothing.
+    pub(crate) fn folded(findings: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let mut by_stem: BTreeMap<_, Vec<Self>> = BTreeMap::new();
+        for finding in findings {
+            let key = (stem(&finding.signature).to_owned(), finding.reason.clone());
+            by_stem.entry(key).or_default().push(finding);
+        }
+        let fold = |((signature, _), all): ((String, _), Vec<Self>)| {
+            let causes_of = |finding: &Self| match finding.causes.is_empty() {
+                true => BTreeSet::from([finding.signature.clone()]),
+                false => finding.causes.clone(),
+            };
+            let causes: BTreeSet<String> = all.iter().flat_map(causes_of).collect();
+            if causes.len() <= MAX_SEPARATE_CAUSES {
+                return all;
+            }
+            let count = all.iter().fold(0, |sum, finding| finding.count.saturating_add(sum));
+            let best = all.into_iter().min_by(|a, b| a.merit().cmp(&b.merit()));
+            Vec::from_iter(best.map(|best| Self { signature, count, causes, ..best }))
+        };
+        by_stem.into_iter().flat_map(fold).collect()
+    }
+
+    /// Lowest for the occurrence that should stand for the others.
+    pub(crate) fn merit(&self) -> impl Ord {
+        (self.confirmation == Confirmation::NotReproduced, &self.rank)
+    }
+}
+
+fn history_steps(case: &Case, encoder: Option<&str>) -> Vec<String> {
+    let step = |encoder: Option<&str>, input: &[u8]| match encoder {
+        Some(encoder) => format!("encode {} with `{encoder}`", counted(input.len(), "byte")),
+        None => format!("decode {}", counted(input.len(), "byte")),
+    };
+    let mut steps: Vec<String> = match SavedFiles::listed_history(case) {
+        [] => vec![format!("run {}", counted(case.history().len(), "other input"))],
+        listed => listed.iter().map(|it| step(it.encoder.as_deref(), &it.input)).collect(),
+    };
+    steps.iter_mut().for_each(|step| step.push_str(" beforehand"));
+    steps.push(format!("{} in the same process", step(encoder, &case.input)));
+    steps
 }
 
 fn steps(case: &Case) -> (Vec<StepReport>, Vec<String>) {
@@ -148,6 +238,10 @@ fn steps(case: &Case) -> (Vec<StepReport>, Vec<String>) {
         ),
         Action::Encode { encoder, .. } => {
             (vec![plain_step(format!("encode with `{encoder}`"))], Vec::new())
+        }
+        Action::After { encoder, .. } => {
+            let steps = history_steps(case, encoder.as_deref());
+            (steps.into_iter().map(plain_step).collect(), Vec::new())
         }
         Action::Decode { .. } => Default::default(),
     };

@@ -8,7 +8,7 @@ use super::encoder::{EncoderId, SizeClaim};
 use crate::base::error::{Result, usage};
 
 /// An index into the program's targets.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct TargetId(pub usize);
 
 pub(crate) fn is_name_char(c: char) -> bool {

@@ -45,6 +45,14 @@ fn card(target: &str, finding: &FindingReport) -> Markup {
             dl.fields {
                 dt { "Signature" }
                 dd { code { (finding.signature) } }
+                @if !finding.trace.is_empty() {
+                    dt { "Trace" }
+                    dd { @for line in &finding.trace { code { (line) } br; } }
+                }
+                @for (label, text) in finding.caveats() {
+                    dt { (label[..1].to_uppercase()) (label[1..]) }
+                    dd { (text) }
+                }
                 dt { "Made from" }
                 dd { (prose(&finding.origin)) (steps(finding)) }
                 @if finding.injected_only {

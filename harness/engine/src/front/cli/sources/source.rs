@@ -100,7 +100,9 @@ impl Source {
         let (target, given) = (&invocation.targets[self.target.0], invocation.settings.overrides);
         let (none, len) = (Overrides::default(), case.input.len());
         let usual = match case.action {
-            Action::Encode { .. } => Budget::for_encoder(target, none, len),
+            Action::Encode { .. } | Action::After { encoder: Some(_), .. } => {
+                Budget::for_encoder(target, none, len)
+            }
             _ => Budget::new(target, none, len, 0),
         };
         let Conditions { timeout, max_memory_bytes, .. } = self.conditions;

@@ -1,14 +1,20 @@
 //! Making a case smaller while it keeps its signature. The work is counted, never timed.
 
+mod known;
+
+use std::collections::HashSet;
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::recurrence::depth_for;
 use crate::base::bytes::Bytes;
 use crate::base::error::Result;
-use crate::call::{Hit, Keep, Probe};
+use crate::call::{Hit, Keep, Probe, Scrutiny};
 use crate::field::{Field, Span};
-use crate::judge::{Depth, Judge};
+use crate::judge::Judge;
 use crate::model::case::{Action, Case, Cause, Change, Draft, Edit, Expect, edited};
-use crate::model::effort::Effort;
 use crate::model::finding::Finding;
 use crate::model::samples::Origin;
 use crate::model::target::DecoderId;
@@ -17,48 +23,72 @@ use crate::model::violation::Kind;
 /// How many of a stream's fields are considered as lengths that a deletion must shorten.
 const MAX_LENGTH_FIELDS: usize = 12;
 const MAX_FAILED_DELETIONS_PER_SIZE: usize = 1024;
+/// How far a call that never ends is followed.
+const MAX_HITS_BEFORE_DEATH: u64 = 1 << 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Manner {
+    /// Keeps the story of how the stream was made, unless its input is too large for a case line.
+    Brief,
+    Full,
+    /// Like `Full`, but a call that outlasts a part of its time is taken to hang.
+    Hasty,
+}
 
 struct Minimizer<'m, 'a> {
     judge: &'m mut Judge<'a>,
     best: Finding,
+    on_gain: &'m mut dyn FnMut(Finding),
     /// Its points guide repairs and deletions.
     marked: DecoderId,
     /// Each attempt costs its length and a fixed overhead.
     remaining_bytes: usize,
+    /// The hashes of the shrunk streams so far. In a run of like bytes, many deletions give the same one.
+    tried: HashSet<u64>,
 }
 
-/// A brief effort keeps the story of how the stream was made, unless its input is too large for a
-/// case line.
-pub(crate) fn minimize(judge: &mut Judge, finding: Finding, effort: Effort) -> Result<Finding> {
-    let remaining_bytes = match effort {
-        Effort::Brief => 8 << 20,
-        Effort::Full => 256 << 20,
+/// `on_gain` hears of each smaller case, and again if the job restarts.
+pub(crate) fn minimize(
+    judge: &mut Judge,
+    finding: Finding,
+    manner: Manner,
+    on_gain: &mut dyn FnMut(Finding),
+) -> Result<Finding> {
+    let is_brief = manner == Manner::Brief;
+    let remaining_bytes = match manner {
+        Manner::Brief => 8 << 20,
+        Manner::Full | Manner::Hasty => 256 << 20,
     };
     // Every attempt at a hang costs the whole timeout, and a size belongs to its sample.
-    if finding.violation.kind == Kind::Size
-        || (finding.violation.kind == Kind::Hang && effort == Effort::Brief)
-    {
+    if finding.violation.kind == Kind::Size || (finding.violation.kind == Kind::Hang && is_brief) {
         return Ok(finding);
+    }
+    let (leaks, hangs) = (finding.violation.kind == Kind::Leak, manner == Manner::Full);
+    judge.executor.scrutiny = Scrutiny { leaks, hangs, ..Scrutiny::default() };
+    if !is_brief {
+        judge.executor.persist();
     }
     let marked = match finding.case.action {
         Action::Decode { .. } => judge.checksum_decoder(&finding.case.input),
         Action::Inject { .. } | Action::Encode { .. } => DecoderId(0),
+        Action::After { .. } => return Ok(finding),
     };
-    let mut minimizer = Minimizer { judge, marked, best: finding, remaining_bytes };
+    let mut minimizer =
+        Minimizer { judge, marked, best: finding, on_gain, remaining_bytes, tried: HashSet::new() };
     if !minimizer.drop_expectation()? {
-        return Ok(minimizer.best);
+        if is_brief {
+            return Ok(minimizer.best);
+        } else if !minimizer.encode_afresh()? {
+            return minimizer.generate_afresh().map(|()| minimizer.best);
+        }
     }
     minimizer.drop_changes()?;
     minimizer.drop_injections()?;
     let minimized = minimizer.best.clone();
-    if effort == Effort::Full || !minimized.case.fits_in_a_line() {
+    if !is_brief || !minimized.case.fits_in_a_line() {
         minimizer.shrink()?;
     }
-    Ok(if effort == Effort::Full || minimizer.best.case.fits_in_a_line() {
-        minimizer.best
-    } else {
-        minimized
-    })
+    Ok(if !is_brief || minimizer.best.case.fits_in_a_line() { minimizer.best } else { minimized })
 }
 
 impl Minimizer<'_, '_> {
@@ -73,7 +103,7 @@ impl Minimizer<'_, '_> {
         }
         self.remaining_bytes = self.remaining_bytes.saturating_sub(2048 + case.input.len());
         let signature = self.best.violation.signature();
-        let findings = self.judge.examine_case(&case, Depth::Thorough)?.findings;
+        let findings = self.judge.examine_case(&case, depth_for(&self.best.violation))?.findings;
         let Some(same) =
             findings.into_iter().find(|finding| finding.violation.signature() == signature)
         else {
@@ -85,6 +115,7 @@ impl Minimizer<'_, '_> {
         } else {
             same
         };
+        (self.on_gain)(self.best.clone());
         Ok(true)
     }
 
@@ -99,6 +130,7 @@ impl Minimizer<'_, '_> {
             Action::Decode { expect: Expect::Nothing, .. }
             | Action::Inject { .. }
             | Action::Encode { .. } => Ok(true),
+            Action::After { .. } => Ok(false),
             Action::Decode { changes, .. } => {
                 let known = self.best.violation.clone();
                 let is_dropped = self.attempt_draft(
@@ -222,7 +254,9 @@ impl Minimizer<'_, '_> {
         for mut edits in [Vec::new()].into_iter().chain(shortenings).chain(together) {
             edits.push(deletion.clone());
             let draft = Draft::new(&Bytes::from(edited(input, &edits)));
-            if self.attempt_draft(&draft, origin)? {
+            if !self.tried.insert(xxh3_64(&draft.stream)) {
+                continue;
+            } else if self.attempt_draft(&draft, origin)? {
                 return Ok(true);
             }
             if let Some(repaired) = self.repaired(draft)
@@ -241,7 +275,15 @@ impl Minimizer<'_, '_> {
         }
         let probed_before = self.judge.notes.probed_bytes;
         let prober = &mut self.judge.prober(self.marked);
-        let trace = prober.run(stream, &Probe { keep: Keep::Some, ..Probe::waiving() }).trace;
+        let probe = Probe { keep: Keep::Some, ..Probe::waiving() };
+        let mut run = prober.run(stream, &probe);
+        // A death takes the trace with it, so these probes end just short of it.
+        let hit_count = prober.executor.hits_before_death().min(MAX_HITS_BEFORE_DEATH);
+        if run.was_fatal && hit_count > 0 {
+            prober.notes.max_hits = Some(hit_count);
+            run = prober.run(stream, &probe);
+        }
+        let trace = run.trace;
         let hits_of = |hit: &Hit| {
             trace
                 .points
@@ -263,6 +305,7 @@ impl Minimizer<'_, '_> {
             .map(|hit| Field::locate(prober, stream, hit))
             .filter(Field::is_plain)
             .collect();
+        self.judge.notes.max_hits = None;
         let probed_bytes = (self.judge.notes.probed_bytes - probed_before) as usize;
         self.remaining_bytes = self.remaining_bytes.saturating_sub(probed_bytes / 8);
         fields
@@ -282,6 +325,7 @@ mod tests {
     use super::*;
     use crate::base::seed::Seed;
     use crate::call::{Executor, Isolation, Overrides};
+    use crate::judge::Depth;
     use crate::model::target::Target;
 
     const POISON: u8 = 0xee;
@@ -302,7 +346,7 @@ mod tests {
         [&[body.len() as u8], body, &[sum(body)]].concat().into()
     }
 
-    fn minimized(draft: &Draft, effort: Effort) -> Case {
+    fn minimized(draft: &Draft, manner: Manner) -> Case {
         let drops_poison = |stream: &[u8]| {
             body(stream).map(|body| body.into_iter().filter(|byte| *byte != POISON).collect())
         };
@@ -312,7 +356,7 @@ mod tests {
         let origin = Origin::Derived("a test".into());
         let finding =
             judge.examine(draft, &origin, &Expect::Nothing, Depth::Search).findings.remove(0);
-        minimize(judge, finding, effort).unwrap().case
+        minimize(judge, finding, manner, &mut drop).unwrap().case
     }
 
     #[test]
@@ -322,7 +366,7 @@ mod tests {
             let mut body: Vec<u8> =
                 (0..rng.random_range(2..200)).map(|_| rng.random_range(0..POISON)).collect();
             body.insert(rng.random_range(0..body.len()), POISON);
-            let case = minimized(&Draft::new(&framed(&body)), Effort::Full);
+            let case = minimized(&Draft::new(&framed(&body)), Manner::Full);
             assert_eq!(case.changed_input(), *framed(&[POISON]), "seed {seed}");
         }
     }
@@ -336,7 +380,7 @@ mod tests {
         };
         let draft =
             Draft::with_changes(&framed(&[1, 2, 3]), [write(1, 9), write(2, POISON), repair]);
-        let case = minimized(&draft, Effort::Brief);
+        let case = minimized(&draft, Manner::Brief);
         assert_eq!((&case.input, case.changes().len()), (&framed(&[1, 2, 3]), 2));
         assert_eq!(case.changed_input(), *framed(&[1, POISON, 3]));
     }
