@@ -1,6 +1,7 @@
 //! For the `crash` and `budget` oracles: decoders that go wrong on an empty run.
 
 use std::hint::black_box;
+use std::sync::Barrier;
 use std::thread;
 use std::time::Duration;
 
@@ -20,7 +21,7 @@ fn failing(go_wrong: fn()) -> Decoder {
     })
 }
 
-fn on_empty_run(name: &str, go_wrong: fn()) -> Target {
+pub(crate) fn on_empty_run(name: &str, go_wrong: fn()) -> Target {
     toy::target(name).with_decoder(failing(go_wrong))
 }
 
@@ -33,6 +34,12 @@ fn hoard() {
     while black_box(true) {
         hoard.push(black_box(vec![1u8; 4 << 20]));
     }
+}
+
+/// Their stacks together are larger than the heap budget.
+fn start_many_threads() {
+    let barrier = &Barrier::new(48);
+    thread::scope(|scope| (0..48).for_each(|_| drop(scope.spawn(|| barrier.wait()))));
 }
 
 /// Two causes, each with a line of its own.
@@ -83,6 +90,7 @@ pub(crate) fn targets() -> Vec<Target> {
         }),
         on_empty_run("heap-at-once", || drop(black_box(Vec::<u8>::with_capacity(1 << 32)))),
         on_empty_run("heap-runaway", hoard),
+        on_empty_run("sound-threads", start_many_threads),
         toy::target("two-panics").decoder("fast", two_panics),
         Target::new("hang-or-dawdle").decoder("fast", hang_or_dawdle).timeout(2 * DAWDLE_TIME),
         toy::target("flood").decoder("fast", flood),

@@ -3,13 +3,16 @@
 
 mod agreement;
 mod bases;
+mod causes;
 mod crashes;
 mod encoders;
 mod identity;
 mod layouts;
+mod leaks;
 mod memory;
 mod plans;
 mod sameness;
+mod state;
 mod toy;
 
 use bitstomp::Target;
@@ -28,6 +31,9 @@ pub fn targets() -> Vec<Target> {
         plans::targets,
         identity::targets,
         layouts::targets,
+        causes::targets,
+        leaks::targets,
+        state::targets,
     ]
     .into_iter()
     .flat_map(|targets| targets())

@@ -87,8 +87,17 @@ fn a_vectors_name_stays_text() {
 #[test]
 fn every_free_text_of_a_stored_report_stays_text() {
     fn spoil(value: &mut Value, key: &str) {
-        const FIXED: [&str; 8] =
-            ["kind", "oracle", "plans", "plan", "result", "input", "base", "case_file"];
+        const FIXED: [&str; 9] = [
+            "kind",
+            "oracle",
+            "confirmation",
+            "plans",
+            "plan",
+            "result",
+            "input",
+            "base",
+            "case_file",
+        ];
         match value {
             _ if FIXED.contains(&key) => {}
             Value::String(text) => *text += HOSTILE,
