@@ -76,7 +76,7 @@ impl<'a> Sources<'a> {
                     label: "a case line".into(),
                     target,
                     conditions: line.conditions.clone(),
-                    content: Content::Line(line, None),
+                    content: Content::Line(Box::new(line), None),
                 });
             }
         }
@@ -134,7 +134,7 @@ impl<'a> Sources<'a> {
                     label,
                     target,
                     conditions: line.conditions.clone(),
-                    content: Content::Line(line, file.map(PathBuf::from)),
+                    content: Content::Line(Box::new(line), file.map(PathBuf::from)),
                 }),
                 Ok((Err(_), line)) => self
                     .skipped
@@ -174,7 +174,7 @@ impl<'a> Sources<'a> {
                 label,
                 target,
                 conditions,
-                content: Content::Line(line, Some(path.into())),
+                content: Content::Line(Box::new(line), Some(path.into())),
             });
             return Ok(());
         }

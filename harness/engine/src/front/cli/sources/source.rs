@@ -29,7 +29,7 @@ pub(in crate::front::cli) struct Source {
 
 pub(super) enum Content {
     /// With the file that held it.
-    Line(CaseLine, Option<PathBuf>),
+    Line(Box<CaseLine>, Option<PathBuf>),
     /// With the base that the case line beside it names.
     Stream(Sample, Expect, Option<BaseId>),
 }
