@@ -15,6 +15,7 @@ pub(super) fn report(target: &Target, stats: &Stats) -> Vec<PointReport> {
             file: site.file.into(),
             line: site.line,
             checksum: site.is_checksum,
+            damaged_only: counts.hits > 0 && !stats.validly_reached.contains(key),
             counts,
         }
     };

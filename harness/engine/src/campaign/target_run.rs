@@ -8,7 +8,7 @@ use super::{Campaign, points};
 use crate::base::text::counted;
 use crate::call::sites_of;
 use crate::model::finding_set::FindingSet;
-use crate::model::report::{PlanReport, TargetReport};
+use crate::model::report::{PlanReport, RejectedStream, TargetReport};
 use crate::model::shard::Shard;
 use crate::model::target::{Target, TargetId};
 use crate::search::{
@@ -187,7 +187,15 @@ impl<'a> TargetRun<'a> {
         for point in &self.builder.corpus.points {
             let counts = self.stats.point(&point.key);
             counts.hits = counts.hits.max(point.hits);
+            self.stats.validly_reached.extend(point.is_in_valid_stream.then(|| point.key.clone()));
         }
+        let has_valid_start = self.stats.has_valid_start || self.builder.corpus.has_valid_start();
+        let rejected = self
+            .stats
+            .rejected_streams
+            .iter()
+            .map(|(name, reason)| RejectedStream { name: name.clone(), reason: reason.clone() });
+        let rejected_streams: Vec<RejectedStream> = rejected.collect();
         let building_time = std::mem::take(&mut self.building_time);
         if let Some(queue) = self.munge_queue() {
             queue.time += building_time;
@@ -205,6 +213,9 @@ impl<'a> TargetRun<'a> {
             points: points::report(self.target, &self.stats),
             sizes: self.stats.sizes.clone(),
             notes: self.notes(),
+            no_valid_start: !has_valid_start
+                && (!rejected_streams.is_empty() || !self.builder.corpus.is_empty()),
+            rejected_streams,
             ..super::target_report(self.target, &self.stats)
         }
     }
@@ -216,14 +227,14 @@ impl<'a> TargetRun<'a> {
         let is_cut_short =
             self.queues.iter().any(|queue| queue.plan == &ROUNDTRIP && !queue.is_done());
         [
-            (target.encoders.is_empty(), "no encoder, so there are no round trips and no sizes".to_owned()),
-            (target.reference_count == 0, "no reference, so decoders are not cross-checked".into()),
-            (!has_points, "no points, so nothing is munged and no checksum is repaired".into()),
-            (target.generator.is_none(), "no generator, so no streams are generated".into()),
+            (target.encoders.is_empty(), "no encoder, so there are no round trips and no sizes; add one with .encoder()".to_owned()),
+            (target.reference_count == 0, "no reference, so decoders are not cross-checked; add a plain one with .reference()".into()),
+            (!has_points, "no points, so nothing is munged and no checksum is repaired; mark reads with point! and checksum!".into()),
+            (target.generator.is_none(), "no generator, so no streams are generated; add one with .generator()".into()),
             (target.encoders.is_empty() && !inputs.plain.is_empty(), "--input needs an encoder; give streams with --streams".into()),
             (is_built && self.builder.corpus.is_empty(), "no streams to change; give some with --streams".into()),
-            (is_built && has_points && !self.builder.corpus.is_empty() && self.builder.corpus.points.is_empty(), "no point was reached".into()),
-            (inputs.are_given() && is_cut_short, "the run ended before every input had its round trip".into()),
+            (is_built && has_points && !self.builder.corpus.is_empty() && self.builder.corpus.points.is_empty(), "no point was reached; check that the streams are of this format, and that .modules() names the decoder's".into()),
+            (inputs.are_given() && is_cut_short, "the run ended before every input had its round trip; give it more --time".into()),
             (stats.refusals > 0, format!("the encoders refused {}", counted(stats.refusals, "input"))),
             (stats.given_up_units > 0, "some cases were skipped after repeated crashes or hangs; fix those to test the rest".into()),
         ]

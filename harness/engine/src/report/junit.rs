@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
+use crate::base::status::Status;
 use crate::model::report::{
     Conformance, FindingReport, PlanReport, Report, TargetReport, VectorResult,
 };
@@ -12,7 +13,7 @@ pub(super) fn render(report: &Report) -> String {
     let mut junit = quick_junit::Report::new("bitstomp");
     junit.set_time(time(report.seconds));
     junit.add_test_suites(report.targets.iter().map(|target| suite(report, target)));
-    if report.partial || report.cases() == 0 {
+    if report.partial || report.status() == Status::NothingTested {
         // Otherwise a run that proves nothing would show as a pass.
         let mut status = TestCaseStatus::non_success(NonSuccessKind::Error);
         status.set_message(report.verdict());
@@ -107,7 +108,7 @@ fn vector_tests<'a>(
         VectorResult::Pass => TestCaseStatus::success(),
         VectorResult::Lenient { leniency } => skipped(&format!("leniency: {leniency}")),
         VectorResult::Fail { signature, .. }
-            if target.allowed.iter().any(|finding| finding.signature == *signature) =>
+            if target.allowed.iter().any(|finding| finding.stands_for(signature)) =>
         {
             skipped(&format!("allowed: {signature}"))
         }

@@ -107,10 +107,15 @@ fn merge_target(parts: &[&TargetReport]) -> TargetReport {
         }
         whole.stale_allowances.retain(|signature| part.stale_allowances.contains(signature));
         whole.sizes.extend_from_slice(&part.sizes);
+        whole.no_valid_start &= part.no_valid_start;
+        whole.rejected_streams.extend_from_slice(&part.rejected_streams);
     }
+    whole.rejected_streams.sort();
+    whole.rejected_streams.dedup();
     whole.sizes.sort_by(|a, b| (&a.encoder, a.plain_bytes).cmp(&(&b.encoder, b.plain_bytes)));
-    (whole.allowed, whole.findings) =
-        merge_findings(parts).partition(|found| found.reason.is_some());
+    (whole.allowed, whole.findings) = FindingReport::folded(merge_findings(parts))
+        .into_iter()
+        .partition(|found| found.reason.is_some());
     TargetReport { points: merge_points(parts), notes: merge_notes(parts), ..whole }
 }
 
@@ -121,10 +126,11 @@ fn merge_findings(parts: &[&TargetReport]) -> impl Iterator<Item = FindingReport
         by_signature.entry(&finding.signature).or_default().push(finding);
     }
     by_signature.into_values().filter_map(|all| {
-        let lowest = *all.iter().min_by_key(|finding| &finding.rank)?;
+        let lowest = *all.iter().min_by_key(|finding| finding.merit())?;
         let is_allowed = all.iter().all(|finding| finding.reason.is_some());
         Some(FindingReport {
             count: all.iter().fold(0, |sum, finding| finding.count.saturating_add(sum)),
+            causes: all.iter().flat_map(|finding| finding.causes.clone()).collect(),
             reason: lowest.reason.clone().filter(|_| is_allowed),
             ..lowest.clone()
         })
@@ -137,7 +143,9 @@ fn merge_points(parts: &[&TargetReport]) -> Vec<PointReport> {
         let (sum, part_count) = merged
             .entry((&point.file, point.line, &point.id))
             .or_insert_with(|| (PointReport { counts: Default::default(), ..point.clone() }, 0));
+        let is_reached = sum.is_reached() || point.is_reached();
         sum.counts.add(&point.counts);
+        sum.damaged_only = sum.counts.hits > 0 && !is_reached;
         *part_count += 1;
     }
     // A point in generic code has one id while it is unreached, and others once it is reached.

@@ -21,9 +21,6 @@ const NOTE: Style = AnsiColor::Yellow.on_default();
 const BAR_STEPS: u64 = 1000;
 const FIRST_PLAIN_INTERVAL: Duration = Duration::from_secs(2);
 const MAX_PLAIN_INTERVAL: Duration = Duration::from_secs(60);
-/// Longer lists of points are left to the `points` command and the reports.
-const MAX_LISTED_POINTS: usize = 10;
-
 /// Prints a line. A closed pipe is the reader's choice, and must not cost the reports.
 macro_rules! say {
     ($($line:tt)*) => {{
@@ -129,11 +126,16 @@ pub(crate) fn print_finding(target: &str, finding: &FindingReport, folder: &Path
     say!("\n{BAD}finding{BAD:#} {} {}{times}", printable(target), printable(&finding.signature));
     let field = |label: &str, text: &str| say!("  {label:<7} {}", printable(text));
     field("what", &format!("{} [oracle: {}]", finding.message, finding.oracle));
+    for (index, line) in finding.trace.iter().enumerate() {
+        field(if index == 0 { "trace" } else { "" }, line);
+    }
+    finding.caveats().iter().for_each(|(label, text)| field(label, text));
     field("from", &finding.origin);
     finding.steps.iter().for_each(|step| field("then", &step.text));
     if finding.injected_only {
         field("file", "none: injected only. No stream was found that holds these values.");
     }
+    finding.saved.history.iter().for_each(|name| field("first", &shown(folder, name)));
     for (label, name) in [("file", &finding.saved.input), ("plain", &finding.saved.plain_input)] {
         name.iter().for_each(|name| field(label, &shown(folder, name)));
     }
@@ -184,18 +186,6 @@ fn print_notes(target: &TargetReport) {
     let note =
         |text: &str| say!("{NOTE}note{NOTE:#} {}: {}", printable(&target.name), printable(text));
     target.remarks().iter().for_each(|text| note(text));
-    let unreached: Vec<_> = target.points.iter().filter(|point| point.counts.hits == 0).collect();
-    if target.reached_count() > 0 {
-        for point in unreached.iter().take(MAX_LISTED_POINTS) {
-            note(&format!("never reached: {} at {}:{}", point.name, point.file, point.line));
-        }
-        if unreached.len() > MAX_LISTED_POINTS {
-            note(&format!(
-                "never reached: {} more, listed in report.json",
-                unreached.len() - MAX_LISTED_POINTS
-            ));
-        }
-    }
 }
 
 fn print_conformance(conformance: &Conformance) {

@@ -1,10 +1,22 @@
 //! Phrases that several reports share.
 
+use std::collections::BTreeMap;
+
 use crate::base::text::{command_line, counted};
-use crate::model::report::{FindingReport, Report, TargetReport};
+use crate::model::report::{FindingReport, PointReport, RejectedStream, Report, TargetReport};
+use crate::model::violation::gist;
 
 pub(super) const INJECTED_ONLY: &str =
     "Injected only: no stream was found that holds these values.";
+
+/// The first few lines, and a count of the rest.
+fn listed(lines: impl Iterator<Item = String>, rest: &str) -> Vec<String> {
+    const MAX_LISTED: usize = 10;
+    let mut lines: Vec<String> = lines.collect();
+    let rest_count = lines.drain(MAX_LISTED.min(lines.len())..).count();
+    lines.extend((rest_count > 0).then(|| format!("{rest_count} {rest}, as report.json lists")));
+    lines
+}
 
 /// With thousands set apart, as in 81,234.
 pub(super) fn grouped(count: impl TryInto<u64>) -> String {
@@ -66,6 +78,51 @@ impl Report {
 }
 
 impl TargetReport {
+    fn rejections(&self) -> Vec<String> {
+        let mut counts: BTreeMap<String, (usize, &str)> = BTreeMap::new();
+        for RejectedStream { reason, .. } in &self.rejected_streams {
+            counts.entry(gist(reason)).or_insert((0, reason)).0 += 1;
+        }
+        if self.no_valid_start {
+            let commonest = counts.into_values().max_by_key(|(count, _)| *count);
+            let reason = commonest
+                .map(|(_, reason)| format!("; the commonest reason is: {reason}"))
+                .unwrap_or_default();
+            return vec![format!(
+                "every starting stream is rejected{reason}. Give --streams valid files of this format"
+            )];
+        }
+        let named = self
+            .rejected_streams
+            .iter()
+            .map(|it| format!("the starting stream {} is rejected: {}", it.name, it.reason));
+        listed(named, "more starting streams are rejected")
+    }
+
+    /// With no point reached, a note says so once.
+    fn missed_points(&self) -> Vec<String> {
+        let missed = |label: &str, is_missed: fn(&PointReport) -> bool, step: &str| {
+            let points =
+                self.points.iter().filter(|point| is_missed(point) && self.reached_count() > 0);
+            let mut lines = listed(
+                points.map(|point| {
+                    format!("{label}: {} at {}:{}", point.name, point.file, point.line)
+                }),
+                &format!("more points are {label}"),
+            );
+            lines.last_mut().into_iter().for_each(|last| *last += &format!("; {step}"));
+            lines
+        };
+        let step = "add a valid stream that uses it, with --streams or a generator";
+        let never = missed(
+            "never reached",
+            |point| point.counts.hits == 0,
+            &format!("{step}, or leave its module out with .modules()"),
+        );
+        [missed("reached only by damaged streams", |point| point.damaged_only, step), never]
+            .concat()
+    }
+
     /// Everything short of a finding that its owner should hear of.
     pub(super) fn remarks(&self) -> Vec<String> {
         let used = self.leniencies.iter().filter(|leniency| leniency.uses > 0).map(|leniency| {
@@ -79,7 +136,14 @@ impl TargetReport {
         let stale = self.stale_allowances.iter().map(|signature| {
             format!("stale allowance: `{signature}` did not occur; remove it if the fault is fixed")
         });
-        self.notes.iter().cloned().chain(used).chain(allowed).chain(stale).collect()
+        self.rejections()
+            .into_iter()
+            .chain(self.notes.iter().cloned())
+            .chain(self.missed_points())
+            .chain(used)
+            .chain(allowed)
+            .chain(stale)
+            .collect()
     }
 }
 
@@ -87,10 +151,15 @@ impl FindingReport {
     /// What happened and how the case was made, as lines of plain text.
     pub(super) fn story(&self) -> String {
         let what = format!("{} [oracle: {}]", self.message, self.oracle);
-        let fields = [("what", what.as_str()), ("from", &self.origin)]
+        let caveats = self.caveats();
+        let fields = [("what", what.as_str())]
             .into_iter()
+            .chain(self.trace.iter().map(|line| ("trace", line.as_str())))
+            .chain(caveats.iter().map(|(label, text)| (*label, text.as_str())))
+            .chain([("from", self.origin.as_str())])
             .chain(self.steps.iter().map(|step| ("then", step.text.as_str())))
             .chain(self.injected_only.then_some(("file", INJECTED_ONLY)))
+            .chain(self.saved.history.iter().map(|name| ("first", name.as_str())))
             .chain(self.saved.input.as_deref().map(|name| ("file", name)))
             .chain(self.saved.plain_input.as_deref().map(|name| ("plain", name)));
         fields.map(|(label, text)| format!("{label:<6} {text}")).collect::<Vec<_>>().join("\n")

@@ -11,6 +11,7 @@ use super::feature::Feature;
 use super::parent::{Calibrated, Coder, MungeSite, Parent};
 use crate::base::seed::Rng;
 use crate::call::{PointId, PointKey, Usage};
+use crate::model::samples::Origin;
 
 /// Past these, a stream joins only if it reaches a new point or feature.
 const MAX_ENTRIES: usize = 400;
@@ -50,6 +51,7 @@ pub(crate) struct HitRef {
 pub(crate) struct Reached {
     pub key: PointKey,
     pub hits: u64,
+    pub is_in_valid_stream: bool,
     /// Of the widest first hit.
     pub width_bits: u32,
     /// The best comes first, and never changes.
@@ -91,6 +93,13 @@ impl Entry {
 impl Corpus {
     pub(crate) fn is_empty(&self) -> bool {
         self.entries.is_empty()
+    }
+
+    /// Whether a stream is accepted as it came, with no munge.
+    pub(crate) fn has_valid_start(&self) -> bool {
+        self.entries
+            .iter()
+            .any(|entry| entry.is_valid && !matches!(entry.parent.origin, Origin::Derived(_)))
     }
 
     pub(crate) fn entry(&self, host: Host) -> &Entry {
@@ -168,6 +177,7 @@ impl Corpus {
                 self.points.push(Reached {
                     key: key.clone(),
                     hits: 0,
+                    is_in_valid_stream: false,
                     width_bits: 0,
                     hosts: Vec::new(),
                     novel_hits: Vec::new(),
@@ -177,6 +187,7 @@ impl Corpus {
             });
             let point = &mut self.points[index];
             point.hits += hits;
+            point.is_in_valid_stream |= is_valid;
             point.width_bits = point.width_bits.max(first_width_bits);
             let score = Score {
                 is_real: parent.injections.is_empty(),

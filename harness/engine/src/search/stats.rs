@@ -1,6 +1,6 @@
 //! The counts that a unit of work hands back.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
@@ -15,6 +15,12 @@ use crate::model::sizes::SizeRow;
 pub(crate) struct Stats {
     pub cases: u64,
     pub points: BTreeMap<PointKey, PointCounts>,
+    /// The points that a stream which is accepted has hit.
+    pub validly_reached: BTreeSet<PointKey>,
+    /// Whether a stream was accepted as it came: given, encoded or generated.
+    pub has_valid_start: bool,
+    /// The user's streams that are rejected, by name, with the reason.
+    pub rejected_streams: BTreeMap<String, String>,
     /// Uses, by name.
     pub leniencies: BTreeMap<String, u64>,
     /// Occurrences, by signature.
@@ -51,6 +57,9 @@ impl Stats {
     pub(crate) fn add(&mut self, other: Self) {
         self.cases += other.cases;
         self.refusals += other.refusals;
+        self.validly_reached.extend(other.validly_reached);
+        self.has_valid_start |= other.has_valid_start;
+        self.rejected_streams.extend(other.rejected_streams);
         self.given_up_units += other.given_up_units;
         self.sizes.extend(other.sizes);
         other

@@ -61,6 +61,8 @@ pub(super) fn points(program: &Program, args: &PointsArgs) -> Result<Status> {
         for point in &target.points {
             let hits = if point.counts.hits == 0 {
                 "never reached".into()
+            } else if point.damaged_only {
+                "damaged streams only".into()
             } else {
                 point.counts.hits.to_string()
             };

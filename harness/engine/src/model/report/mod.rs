@@ -55,7 +55,19 @@ pub(crate) struct TargetReport {
     pub sizes: Vec<SizeRow>,
     /// What was switched off or cut short, and why.
     pub notes: Vec<String>,
+    /// There were starting streams, and every one is rejected.
+    #[serde(default)]
+    pub no_valid_start: bool,
+    #[serde(default)]
+    pub rejected_streams: Vec<RejectedStream>,
     pub conformance: Option<Conformance>,
+}
+
+/// One of the user's own.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct RejectedStream {
+    pub name: String,
+    pub reason: String,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -97,13 +109,26 @@ impl Report {
         findings.flat_map(|finding| finding.saved.names())
     }
 
+    fn without_valid_start(&self) -> Option<&TargetReport> {
+        self.targets.iter().find(|target| target.no_valid_start)
+    }
+
     pub(crate) fn status(&self) -> Status {
         match self {
             _ if self.findings().next().is_some() => Status::Findings,
             _ if self.partial => Status::Interrupted,
-            _ if self.cases() == 0 => Status::NothingTested,
+            _ if self.cases() == 0 || self.without_valid_start().is_some() => Status::NothingTested,
             _ => Status::Clean,
         }
+    }
+
+    /// Only of a run that was meant to munge them all. One shard does not.
+    fn unmunged_count(&self) -> usize {
+        let munges = |target: &&TargetReport| {
+            self.shard.is_none() && target.plans.iter().any(|plan| plan.name.as_str() == "munge")
+        };
+        let points = self.targets.iter().filter(munges).flat_map(|target| &target.points);
+        points.filter(|point| point.is_reached() && point.counts.munges == 0).count()
     }
 
     /// A few words, such as "2 findings in 81234 cases".
@@ -112,7 +137,15 @@ impl Report {
         let verdict = match self.findings().count() {
             0 if self.cases() == 0 => "nothing was tested".to_owned(),
             0 if self.partial => format!("no findings in {cases}"),
-            0 => format!("clean: {cases}"),
+            0 => match (self.without_valid_start(), self.unmunged_count()) {
+                (Some(target), _) => {
+                    format!("nothing was tested: {} accepts no starting stream", target.name)
+                }
+                (None, 0) => format!("clean: {cases}"),
+                (None, count) => {
+                    format!("clean: {cases}, with {} hit but never munged", counted(count, "point"))
+                }
+            },
             count => format!("{} in {cases}", counted(count, "finding")),
         };
         if self.partial { format!("interrupted: {verdict}") } else { verdict }
@@ -120,18 +153,27 @@ impl Report {
 }
 
 impl TargetReport {
-    pub(crate) const OVERVIEW_TITLES: [&str; 5] =
-        ["cases", "points", "reached", "munged", "findings"];
+    pub(crate) const OVERVIEW_TITLES: [&str; 6] =
+        ["cases", "points", "reached", "damaged only", "munged", "findings"];
 
-    pub(crate) fn overview(&self) -> [u64; 5] {
-        let counts =
-            [self.points.len(), self.reached_count(), self.munged_count(), self.findings.len()];
-        let [points, reached, munged, findings] = counts.map(|count| count as u64);
-        [self.cases, points, reached, munged, findings]
+    pub(crate) fn overview(&self) -> [u64; 6] {
+        let counts = [
+            self.points.len(),
+            self.reached_count(),
+            self.damaged_only_count(),
+            self.munged_count(),
+            self.findings.len(),
+        ];
+        let [points, reached, damaged_only, munged, findings] = counts.map(|count| count as u64);
+        [self.cases, points, reached, damaged_only, munged, findings]
+    }
+
+    pub(crate) fn damaged_only_count(&self) -> usize {
+        self.points.iter().filter(|point| point.damaged_only).count()
     }
 
     pub(crate) fn reached_count(&self) -> usize {
-        self.points.iter().filter(|point| point.counts.hits > 0).count()
+        self.points.iter().filter(|point| point.is_reached()).count()
     }
 
     pub(crate) fn munged_count(&self) -> usize {

@@ -12,8 +12,17 @@ pub(crate) struct PointReport {
     pub file: String,
     pub line: u32,
     pub checksum: bool,
+    /// It was hit, but in no stream that is accepted.
+    #[serde(default)]
+    pub damaged_only: bool,
     #[serde(flatten)]
     pub counts: PointCounts,
+}
+
+impl PointReport {
+    pub(crate) fn is_reached(&self) -> bool {
+        self.counts.hits > 0 && !self.damaged_only
+    }
 }
 
 /// report.json holds these fields under the same names.

@@ -10,7 +10,7 @@ const LEGEND: [(&str, &str); 4] = [
     ("accepted", "munge accepted"),
     ("rejected", "munge rejected"),
     ("failed", "munge made a finding"),
-    ("unreached", "never reached"),
+    ("unreached", "no valid stream reaches it"),
 ];
 
 pub(super) fn map(points: &[PointReport]) -> Markup {
@@ -32,13 +32,14 @@ fn tile(point: &PointReport) -> Markup {
     let outcomes = [("accepted", accepted), ("rejected", rejected), ("failed", failed)];
     let title = format!("{}\n{accepted} accepted, {rejected} rejected, {failed} failed", point.id);
     html! {
-        li.unreached[hits == 0 && munges == 0].failing[failed > 0] title=(title) {
+        li.unreached[(hits == 0 && munges == 0) || point.damaged_only].failing[failed > 0] title=(title) {
             span.name { (point.name) }
             (stacked_bar(outcomes))
             span.dim.foot {
                 span {
                     @match (hits, munges, failed) {
                         (0, 0, _) => "never reached",
+                        (_, _, 0) if point.damaged_only => "damaged streams only",
                         (_, 0, _) => "reached, not munged",
                         (_, _, 0) => (many(munges, "munge")),
                         _ => { strong { (grouped(failed)) } " of " (grouped(munges)) " failed" }

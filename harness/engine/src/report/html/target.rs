@@ -13,7 +13,7 @@ pub(super) fn section(target: &TargetReport, is_open: bool) -> Markup {
             summary {
                 h3 { (target.name) }
                 @match (finding_count, target.cases) {
-                    (0, 0) => span.tag.warn { "not tested" },
+                    (0, cases) if cases == 0 || target.no_valid_start => span.tag.warn { "not tested" },
                     (0, _) => span.tag.good { "no findings" },
                     _ => span.tag.bad { (many(finding_count, "finding")) },
                 }

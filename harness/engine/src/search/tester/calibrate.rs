@@ -9,6 +9,7 @@ use crate::base::error::Result;
 use crate::call::{Keep, PointKey, Probe, Run, Setup, Trace, Usage};
 use crate::judge::Depth;
 use crate::model::case::{Action, Case, Draft, Expect, Injection};
+use crate::model::judged::Judged;
 use crate::model::outcome::Outcome;
 use crate::model::samples::Origin;
 use crate::model::target::DecoderId;
@@ -124,6 +125,12 @@ impl Calibration {
             calibrated.extend(stream.map(|stream| {
                 Parent::of_stream(origin, stream).calibrate(tester, decoder_coders(tester))
             }));
+        }
+        for Calibrated { parent, .. } in calibrated
+            .iter()
+            .filter(|it| !it.is_valid && matches!(it.parent.origin, Origin::Sample(_)))
+        {
+            tester.count_start(&parent.stream, &parent.origin, &Judged::default());
         }
         tester.calibrated.extend(calibrated);
         Ok(())

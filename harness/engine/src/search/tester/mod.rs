@@ -12,12 +12,14 @@ use super::stats::Stats;
 use crate::base::bytes::Bytes;
 use crate::base::error::Result;
 use crate::base::seed::Seed;
-use crate::field::Prober;
+use crate::call::{PointId, Probe, Trace};
+use crate::field::{Layout, Prober, Slot};
 use crate::judge::{Depth, Judge};
 use crate::model::case::{Action, Case, Draft, Expect};
 use crate::model::finding::{Finding, Rank};
 use crate::model::finding_set::{FindingSet, Offer};
-use crate::model::judged::Judged;
+use crate::model::judged::{Judged, Verdict};
+use crate::model::outcome::Outcome;
 use crate::model::samples::{Origin, Sample};
 use crate::model::sizes::SizeRow;
 use crate::model::target::{DecoderId, EncoderId, Generated};
@@ -87,6 +89,32 @@ impl<'a> Tester<'a> {
         self.judge.prober(decoder)
     }
 
+    /// For a plan that keeps its own streams.
+    pub(crate) fn count_reach(&mut self, trace: &Trace, is_valid: bool) {
+        for (point, usage) in
+            trace.points.iter().filter(|(point, _)| point.belongs_to(self.judge.target()))
+        {
+            let counts = self.stats.point(&point.key);
+            counts.hits = counts.hits.max(usage.hits);
+            if is_valid && !self.stats.validly_reached.contains(&point.key) {
+                self.stats.validly_reached.insert(point.key.clone());
+            }
+        }
+    }
+
+    /// Counts a munge for each point that an edit of the layout has set.
+    pub(crate) fn count_munges(&mut self, layout: &Layout, judged: &Judged) {
+        let mut counted: Vec<PointId> = Vec::new();
+        for (_, Slot { point, .. }) in layout.slots().filter(|(_, slot)| slot.is_pinned) {
+            if !counted.contains(&point.id) && point.belongs_to(self.judge.target()) {
+                counted.push(point.id);
+                let counts = self.stats.point(&point.key);
+                counts.count_munge(judged);
+                counts.written += 1;
+            }
+        }
+    }
+
     pub(crate) fn feed_back(&mut self, feedback: &impl Serialize) {
         self.feedback = Feedback(postcard::to_stdvec(feedback).unwrap_or_default());
     }
@@ -103,7 +131,11 @@ impl<'a> Tester<'a> {
         match candidate {
             Candidate::Stream { draft, origin, expect } => {
                 self.stats.cases += 1;
-                Some(self.test(draft, origin, expect))
+                let judged = self.test(draft, origin, expect);
+                if draft.changes.is_empty() {
+                    self.count_start(&draft.stream, origin, &judged);
+                }
+                Some(judged)
             }
             Candidate::RoundTrip { sample, encoder, size } => {
                 self.round_trip(sample, encoder, size)
@@ -215,7 +247,20 @@ impl<'a> Tester<'a> {
             _ => {}
         }
         self.stats.cases += 1;
+        self.stats.has_valid_start |= judged.verdicts.contains(&Verdict::Accepted);
         self.record(&judged);
         Some(judged)
+    }
+
+    /// For a stream that no plan has changed.
+    fn count_start(&mut self, stream: &[u8], origin: &Origin, judged: &Judged) {
+        let is_accepted = judged.verdicts.contains(&Verdict::Accepted);
+        self.stats.has_valid_start |= is_accepted && !matches!(origin, Origin::Derived(_));
+        if let (Origin::Sample(file), false) = (origin, is_accepted)
+            && let Outcome::Rejected(reason) =
+                self.prober(DecoderId(0)).run(stream, &Probe::default()).outcome
+        {
+            self.stats.rejected_streams.insert(file.to_string(), reason);
+        }
     }
 }

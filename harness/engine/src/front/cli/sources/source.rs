@@ -29,7 +29,7 @@ pub(in crate::front::cli) struct Source {
 
 pub(super) enum Content {
     /// With the file that held it.
-    Line(CaseLine, Option<PathBuf>),
+    Line(Box<CaseLine>, Option<PathBuf>),
     /// With the base that the case line beside it names.
     Stream(Sample, Expect, Option<BaseId>),
 }
@@ -100,7 +100,9 @@ impl Source {
         let (target, given) = (&invocation.targets[self.target.0], invocation.settings.overrides);
         let (none, len) = (Overrides::default(), case.input.len());
         let usual = match case.action {
-            Action::Encode { .. } => Budget::for_encoder(target, none, len),
+            Action::Encode { .. } | Action::After { encoder: Some(_), .. } => {
+                Budget::for_encoder(target, none, len)
+            }
             _ => Budget::new(target, none, len, 0),
         };
         let Conditions { timeout, max_memory_bytes, .. } = self.conditions;

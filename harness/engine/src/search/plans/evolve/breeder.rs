@@ -10,7 +10,7 @@ use super::mend::{Child, Mender, full_probe};
 use super::population::{Member, Nominee};
 use crate::base::seed::{Rng, Seed};
 use crate::call::{Interest, Mismatch, NameId, Probe, Run};
-use crate::field::{Layout, Marks, PieceKind};
+use crate::field::{Layout, Marks};
 use crate::model::case::{Cause, Draft};
 use crate::model::outcome::Outcome;
 use crate::model::samples::Origin;
@@ -42,9 +42,7 @@ pub(super) struct Breeder<'b, 'a> {
 struct Laid {
     member: Member,
     decoder: DecoderId,
-    is_valid: bool,
     origin: Origin,
-    cost: u64,
 }
 
 impl<'b, 'a> Breeder<'b, 'a> {
@@ -94,13 +92,10 @@ impl<'b, 'a> Breeder<'b, 'a> {
                 (self.tested.len() + cases as usize, self.spent + cases * COST_PER_CASE);
 
             // Each try costs something, so this ends even where every child is a repeat.
-            let mut walk: Option<(Laid, Layout)> = None;
+
             while self.tested.len() < last_case && self.spent < last_cost && self.tester.has_quota()
             {
-                walk.take_if(|_| self.rng.random_ratio(1, knob("walklen", 8)));
-                let (parent, layout) =
-                    walk.as_ref().map_or((parent, layout), |(parent, layout)| (parent, layout));
-                walk = self.try_child(parent, layout, &layouts).or(walk);
+                self.try_child(parent, layout, &layouts);
             }
         }
     }
@@ -108,8 +103,8 @@ impl<'b, 'a> Breeder<'b, 'a> {
     fn lay_out(&mut self, member: Member) -> (Laid, Layout) {
         let stream = Draft::with_changes(&member.input, member.changes.iter().cloned()).stream;
         let (decoder, run) = self.trace(&stream);
-        let c0 = self.tester.prober(decoder).notes.call_count;
-        let (grammar, cost) = (&mut self.knowledge.grammar, cost_of(&stream, &run));
+
+        let grammar = &mut self.knowledge.grammar;
         let unseen: Vec<NameId> = run
             .trace
             .points
@@ -125,69 +120,14 @@ impl<'b, 'a> Breeder<'b, 'a> {
             &run,
             Seed(self.rng.random()),
         );
-        if knob("dump", 0) > 0
-            && self.rng.random_ratio(1, knob("dump", 0))
-            && run
-                .trace
-                .points
-                .iter()
-                .any(|(p, _)| p.name().starts_with(&std::env::var("DN").unwrap_or_default()))
-        {
-            use std::io::Write;
-            let mut f = std::fs::OpenOptions::new()
-                .append(true)
-                .create(true)
-                .open("/tmp/rig/dump")
-                .unwrap();
-            let mut t = format!(
-                "\nLEN {} hits {} probes {} {:?}: ",
-                stream.len(),
-                run.trace.hit_count,
-                self.tester.prober(decoder).notes.call_count - c0,
-                run.outcome.clone().map(|_| ())
-            );
-            for p in &layout.pieces {
-                match p.kind {
-                    PieceKind::Field(s) if s.is_bulk => t += ".",
-                    PieceKind::Field(s) => {
-                        t += &format!(
-                            " {}={}{}",
-                            s.point.name(),
-                            s.value,
-                            if s.is_length() { "L" } else { "" }
-                        )
-                    }
-                    PieceKind::Gap => t += &format!(" <{}>", p.len_bits()),
-                    PieceKind::Padding => t += " _",
-                    PieceKind::SpanStart(_) => t += " [",
-                    PieceKind::SpanEnd(_) => t += " ]",
-                }
-            }
-            writeln!(f, "{t}").unwrap();
-        }
         if !Mechanism::Resizing.is_on() {
             layout.forget_spans();
         }
         self.tester.test_probe_failures(&Parent::of_stream(member.origin(), stream.into()));
-        (
-            Laid {
-                origin: member.origin(),
-                cost,
-                member,
-                decoder,
-                is_valid: matches!(run.outcome, Outcome::Accepted(_)),
-            },
-            layout,
-        )
+        (Laid { origin: member.origin(), member, decoder }, layout)
     }
 
-    /// May give the child, to be a parent at once.
-    fn try_child(
-        &mut self,
-        parent: &Laid,
-        layout: &Layout,
-        donors: &[Layout],
-    ) -> Option<(Laid, Layout)> {
+    fn try_child(&mut self, parent: &Laid, layout: &Layout, donors: &[Layout]) {
         self.spent += 64 + layout.pieces.len() as u64;
         let Member { input, changes, .. } = &parent.member;
         let mut child = Child {
@@ -201,17 +141,19 @@ impl<'b, 'a> Breeder<'b, 'a> {
                 grammar: &self.knowledge.grammar,
                 rng: &mut self.rng,
             };
-            let cause = editor.edit()?;
+            let Some(cause) = editor.edit() else { return };
             child.record(cause);
             if !Mechanism::Stacking.is_on() || !self.rng.random_ratio(knob("stack", 30), 100) {
                 break;
             }
         }
-        self.tested.insert(xxh3_64(&child.draft.stream)).then_some(())?;
+        if !self.tested.insert(xxh3_64(&child.draft.stream)) {
+            return;
+        }
         let run = self.tester.prober(parent.decoder).run(&child.draft.stream, &full_probe());
         self.spent += cost_of(&child.draft.stream, &run);
-        let odds = if parent.is_valid { knob("mend", 60) } else { knob("mendi", 60) };
-        if !matches!(run.outcome, Outcome::Rejected(_)) || !self.rng.random_ratio(odds, 100) {
+
+        if !matches!(run.outcome, Outcome::Rejected(_)) {
             return self.test(parent, child, &run);
         }
         // A decoder that lacks a check shows it in the stream as it is.
@@ -226,19 +168,24 @@ impl<'b, 'a> Breeder<'b, 'a> {
         };
         let (child, run) = mender.mend(child, run);
         self.spent += mender.spent;
-        self.tested.insert(xxh3_64(&child.draft.stream)).then_some(())?;
+        if !self.tested.insert(xxh3_64(&child.draft.stream)) {
+            return;
+        }
         self.test(parent, child, &run)
     }
 
     /// `run` is of the child before its checksums are repaired.
-    fn test(&mut self, parent: &Laid, mut child: Child, run: &Run) -> Option<(Laid, Layout)> {
+    fn test(&mut self, parent: &Laid, mut child: Child, run: &Run) {
         let origin = &parent.origin;
         let is_repaired =
             self.repair(parent.decoder, &mut child, &run.trace.mismatches) && !run.was_fatal;
         if !is_repaired {
             self.tester.repair(&mut child.draft);
         }
-        let mut judged = self.tester.submit(Candidate::changed(&child.draft, origin))?;
+        let Some(mut judged) = self.tester.submit(Candidate::changed(&child.draft, origin)) else {
+            return;
+        };
+        self.tester.count_munges(&child.layout, &judged);
         // Only another decoder may have points for the checksums.
         if is_repaired
             && judged.has_wrong_checksum
@@ -255,7 +202,7 @@ impl<'b, 'a> Breeder<'b, 'a> {
             || (!is_valid && changes.len() > MAX_CHANGES)
             || !Mechanism::Growth.is_on()
         {
-            return None;
+            return;
         }
         let member = || match is_valid {
             true => Member {
@@ -266,24 +213,7 @@ impl<'b, 'a> Breeder<'b, 'a> {
             },
             false => Member { changes: changes.clone(), ..parent.member.clone() },
         };
-        let (is_new, cost) = (self.nominate(&child.draft, run, member), cost_of(stream, run));
-        let odds = if is_new { knob("walknew", 50) } else { knob("walk", 15) };
-        if !is_valid || !is_repaired || cost > 2 * parent.cost || !self.rng.random_ratio(odds, 100)
-        {
-            return None;
-        }
-        let member = member();
-        child.layout.unpin();
-        Some((
-            Laid {
-                origin: member.origin(),
-                member,
-                decoder: parent.decoder,
-                is_valid,
-                cost: parent.cost,
-            },
-            child.layout,
-        ))
+        self.nominate(&child.draft, run, member);
     }
 
     /// Writes every wrong checksum at once, since the layout has their places. Returns whether none is left.
@@ -306,11 +236,10 @@ impl<'b, 'a> Breeder<'b, 'a> {
         mismatches.is_empty()
     }
 
-    /// Returns whether it is the cheapest to show some feature.
-    fn nominate(&mut self, draft: &Draft, run: &Run, member: impl FnOnce() -> Member) -> bool {
+    fn nominate(&mut self, draft: &Draft, run: &Run, member: impl FnOnce() -> Member) {
         let cost = cost_of(&draft.stream, run);
         if cost > MAX_COST || !matches!(run.outcome, Outcome::Accepted(_) | Outcome::Rejected(_)) {
-            return false;
+            return;
         }
         let (class, mut features) =
             (CostClass::of(cost), features_of(run, &self.knowledge.grammar));
@@ -319,14 +248,10 @@ impl<'b, 'a> Breeder<'b, 'a> {
             self.records.extend(is_best.then_some((*feature, class)));
             is_best
         });
-        let (is_new, is_valid) =
-            (!features.is_empty(), matches!(run.outcome, Outcome::Accepted(_)));
-        self.nominees.extend(is_new.then(|| Nominee {
-            member: member(),
-            is_valid,
-            cost,
-            features,
-        }));
-        is_new
+        if !features.is_empty() {
+            let is_valid = matches!(run.outcome, Outcome::Accepted(_));
+            self.tester.count_reach(&run.trace, is_valid);
+            self.nominees.push(Nominee { member: member(), is_valid, cost, features });
+        }
     }
 }
