@@ -11,7 +11,7 @@ use crate::model::failure::Buffer;
 use crate::model::outcome::Outcome;
 use crate::model::target::{Context, Decoded, Decoder, Encoder, EncoderShape, Shape, Written};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Run {
     pub outcome: Outcome,
     pub trace: Trace,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::bytes::Bytes;
 use crate::base::error::{Error, Result};
 use crate::call::{Backtraces, Executor, Overrides, Scrutiny};
-use crate::field::{Explanation, explain};
+use crate::field::{Explanation, Folding, explain};
 use crate::judge::{Depth, Judge, measure};
 use crate::model::case::{Case, Earlier, Expect};
 use crate::model::finding::Finding;
@@ -18,7 +18,7 @@ use crate::model::sizes::SizeRow;
 use crate::model::target::{Base, DecoderId, TargetId};
 use crate::model::violation::Violation;
 use crate::search::fuzz_input::unpack::case_of;
-use crate::search::{Dictionary, Unit, UnitResult};
+use crate::search::{Brood, Dictionary, Knowledge, Unit, UnitResult};
 use crate::triage::{Manner, minimize, recurrence};
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -41,7 +41,7 @@ pub(crate) enum Task {
         manner: Manner,
     },
     Rebuild(Origin),
-    Explain(Bytes),
+    Explain(Bytes, Folding),
     Measure(Sample),
     /// A task with another base than the target's.
     Rebased(Base, Box<Task>),
@@ -51,6 +51,7 @@ pub(crate) enum Task {
     Unpack(Bytes),
     /// Lists what the points read in a stream.
     Values(Bytes),
+    Breed(Brood),
     /// Replays a case only as far as it takes to see the violation again.
     Confirm(Case, Violation),
     /// Looks for the violation in a case's history too.
@@ -69,6 +70,7 @@ pub(crate) enum Reply {
     Measured(Result<Vec<SizeRow>, Finding>),
     Unpacked(Case),
     Values(Dictionary),
+    Bred((Knowledge, Vec<Vec<u8>>)),
     Recurred(Option<Finding>),
     Recorded(Vec<Earlier>),
 }
@@ -138,11 +140,12 @@ impl Task {
                 Reply::Minimized(minimize(&mut judge, finding, manner, on_found)?)
             }
             Self::Rebuild(origin) => Reply::Rebuilt(judge.build(&origin).ok().flatten()),
-            Self::Explain(stream) => {
-                Reply::Explained(explain(&mut judge.prober(DecoderId(0)), &stream))
+            Self::Explain(stream, folding) => {
+                Reply::Explained(explain(&mut judge.prober(DecoderId(0)), &stream, folding))
             }
             Self::Unpack(input) => Reply::Unpacked(case_of(&mut judge, &input)?),
             Self::Values(stream) => Reply::Values(Dictionary::of_stream(&mut judge, &stream)),
+            Self::Breed(brood) => Reply::Bred(brood.breed(&mut judge)),
             Self::Measure(sample) => Reply::Measured(measure(&mut judge.executor, &sample)?),
         };
         judge.finish(reply)

@@ -1,10 +1,12 @@
 //! A whole run: shares the workers among targets and plans, and gathers the results.
 
 mod confirm;
+mod corpus_folder;
 mod job;
 mod limits;
 mod points;
 mod queue;
+mod shrink;
 mod sink;
 mod target_run;
 mod workers;
@@ -17,16 +19,21 @@ use crate::base::error::{Error, Result};
 use crate::base::seed::Seed;
 use crate::call::{PointKey, sites_of};
 use crate::model::finding::Rank;
-use crate::model::report::{Event, LeniencyReport, ReplayCommand, Report, SCHEMA, TargetReport};
+use crate::model::report::{
+    Event, Growth, LeniencyReport, ReplayCommand, Report, SCHEMA, TargetReport,
+};
+use crate::model::samples::Sample;
 use crate::model::shard::Shard;
 use crate::model::sizes::Snapshot;
 use crate::model::target::{Target, TargetId};
 use crate::search::{Inputs, Plan, Stats};
 pub(crate) use confirm::FreshProcesses;
+pub(crate) use corpus_folder::{CorpusFolder, SHARD_CORPUS};
 pub(crate) use job::{Job, Reply, Task, mismatched};
 pub(crate) use limits::{Limits, Profile, QUICK_TIME};
-pub(crate) use sink::Sink;
+pub(crate) use shrink::shrink;
 use sink::minimize_briefly;
+pub(crate) use sink::{Corpora, Sink};
 use target_run::{Issued, TargetRun};
 use workers::{JobId, Update};
 pub(crate) use workers::{Role, Settings, WorkerPool, serve};
@@ -39,6 +46,8 @@ pub(crate) struct Campaign {
     pub targets: Vec<TargetId>,
     pub plans: Vec<&'static Plan>,
     pub inputs: Inputs,
+    /// The files of the `--corpus` folders, by target.
+    pub saved: HashMap<String, Vec<Sample>>,
     pub baseline: Snapshot,
     pub seed: Seed,
     pub limits: Limits,
@@ -107,6 +116,10 @@ impl Campaign {
         let mut result = running.drive(workers, &mut sink);
         if result.is_err() && running.finding_count() == 0 {
             return result.map(|()| report);
+        }
+        for target_run in &mut running.target_runs {
+            let streams = target_run.kept_streams(|keeper| keeper.finish());
+            result = result.and_then(|()| sink.keep(&target_run.target.name, &streams));
         }
         if result.is_ok() && matches!(running.stop, None | Some(Stop::OutOfTime)) {
             let findings =
@@ -207,13 +220,17 @@ impl Running<'_> {
         while self.step(workers, Some(sink))? {
             if last_progress.elapsed() >= PROGRESS_INTERVAL {
                 last_progress = Instant::now();
+                for target_run in &mut self.target_runs {
+                    let streams = target_run.kept_streams(|keeper| keeper.take_novel());
+                    sink.keep(&target_run.target.name, &streams)?;
+                }
                 sink.emit(&self.progress())?;
             }
         }
         Ok(())
     }
 
-    fn progress(&self) -> Event<'static> {
+    fn progress(&mut self) -> Event<'static> {
         let by_cases = self.target_runs.iter().map(TargetRun::share_done).sum::<f64>()
             / self.target_runs.len().max(1) as f64;
         let by_time =
@@ -225,6 +242,7 @@ impl Running<'_> {
             cases: self.target_runs.iter().map(|target_run| target_run.stats.cases).sum(),
             finding_count: self.finding_count(),
             share_done,
+            growth: self.target_runs.iter_mut().filter_map(TargetRun::growth).reduce(Growth::and),
         }
     }
 

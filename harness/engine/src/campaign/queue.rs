@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use super::limits::UNLIMITED;
 use crate::model::outcome::OutcomeClass;
 use crate::search::{
-    CorpusBuilder, CorpusUse, Feedback, Plan, PlanInput, PlanPart, Sequence, Stats, TimeShare, Unit,
+    CorpusBuilder, CorpusUse, Feedback, Keeper, Plan, PlanInput, PlanPart, Sequence, Stats,
+    TimeShare, Unit,
 };
 
 /// The most cases that a plan draws from the early corpus.
@@ -17,8 +18,8 @@ const MAX_OWN_OPENING_CASES: u64 = 200_000;
 
 pub(super) struct Queue<'a> {
     pub plan: &'static Plan,
-    /// Missing once it has no more units.
-    sequence: Option<Box<dyn Sequence + 'a>>,
+    sequence: Box<dyn Sequence + 'a>,
+    is_done: bool,
     budget: u64,
     /// The cases left to draw from the early corpus, and from the closed one.
     opening: u64,
@@ -56,7 +57,8 @@ impl<'a> Queue<'a> {
             };
             Self {
                 plan,
-                sequence: Some(plan_part.sequence),
+                sequence: plan_part.sequence,
+                is_done: false,
                 budget,
                 opening,
                 remaining: budget - opening,
@@ -79,8 +81,10 @@ impl<'a> Queue<'a> {
 
     /// Gives nothing if the plan is done, or is waiting for the corpus.
     pub(super) fn next(&mut self, builder: &CorpusBuilder) -> Option<(u64, Unit)> {
-        let sequence = self.sequence.as_mut()?;
-        let mut unit = None;
+        if self.is_done {
+            return None;
+        }
+        let (sequence, mut unit) = (&mut self.sequence, None);
         if self.opening > 0 {
             unit = draw(sequence.next(builder.early_corpus.as_ref()?), &mut self.opening);
             if unit.is_none() && sequence.is_waiting() {
@@ -89,10 +93,10 @@ impl<'a> Queue<'a> {
             self.opening = if unit.is_some() { self.opening } else { 0 };
         }
         if unit.is_none() && (builder.is_done() || self.plan.corpus_use == CorpusUse::None) {
-            unit = draw(sequence.next(&builder.corpus), &mut self.remaining);
-            let is_spent = self.remaining == 0;
-            self.sequence
-                .take_if(|sequence| unit.is_none() && (is_spent || !sequence.is_waiting()));
+            let offered = sequence.next(&builder.corpus);
+            let is_waiting = offered.is_none() && sequence.is_waiting();
+            unit = draw(offered, &mut self.remaining);
+            self.is_done = unit.is_none() && !is_waiting;
         }
         let unit = unit?;
         self.unit_count += 1;
@@ -100,11 +104,15 @@ impl<'a> Queue<'a> {
     }
 
     pub(super) fn complete(&mut self, number: u64, feedback: &Feedback) {
-        self.sequence.iter_mut().for_each(|sequence| sequence.complete(number, feedback));
+        self.sequence.complete(number, feedback);
+    }
+
+    pub(super) fn keeper(&mut self) -> Option<&mut dyn Keeper> {
+        self.sequence.keeper()
     }
 
     pub(super) fn is_done(&self) -> bool {
-        self.sequence.is_none()
+        self.is_done
     }
 
     pub(super) fn count(&mut self, stats: &Stats) {
@@ -140,7 +148,7 @@ impl<'a> Queue<'a> {
 
 /// Cuts a unit to fit a budget, and takes it off.
 fn draw(unit: Option<Unit>, budget: &mut u64) -> Option<Unit> {
-    let mut unit = unit.filter(|_| *budget > 0)?;
+    let mut unit = unit.filter(|unit| *budget > 0 || unit.quota == 0)?;
     unit.quota = unit.quota.min(*budget);
     *budget -= unit.quota;
     Some(unit)
@@ -158,7 +166,15 @@ mod tests {
             (&Target::new("any"), &Default::default(), &Default::default());
         check(Queue::all_of(
             Plan::all().iter().find(|plan| plan.name.as_str() == "generate").unwrap(),
-            PlanInput { target, inputs, baseline, seed: Seed(0), shard: None, cases: None },
+            PlanInput {
+                target,
+                inputs,
+                saved: &[],
+                baseline,
+                seed: Seed(0),
+                shard: None,
+                cases: None,
+            },
             budget,
         ));
     }

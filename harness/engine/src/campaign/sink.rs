@@ -1,11 +1,13 @@
 //! The way of findings from the workers into a report.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use super::confirm::FreshProcesses;
+use super::corpus_folder::CorpusFolder;
 use super::job::{Job, Reply, Task};
 use super::workers::{Update, WorkerPool};
+use crate::base::bytes::Bytes;
 use crate::base::error::{Error, Result};
 use crate::base::text::counted;
 use crate::call::heap_escapes_its_budget;
@@ -18,9 +20,13 @@ use crate::search::Stats;
 use crate::triage::allow::Allowances;
 use crate::triage::{FindingStore, Manner};
 
+/// By target: its `--corpus` folder, and then any that gets the same new streams.
+pub(crate) type Corpora = BTreeMap<String, Vec<CorpusFolder>>;
+
 /// Where a run's results go.
 pub(crate) struct Sink {
     pub store: FindingStore,
+    pub corpora: Corpora,
     pub allowances: Allowances,
     pub replay_command: ReplayCommand,
     pub readers: Vec<Box<dyn Reader>>,
@@ -88,7 +94,12 @@ impl Sink {
         self.emit(&Event::Found { target, finding: &finding })
     }
 
-    /// Fills in a target's findings, allowed or not.
+    pub(super) fn keep(&mut self, target: &str, streams: &[Bytes]) -> Result<()> {
+        let mut folders = self.corpora.get_mut(target).into_iter().flatten();
+        folders.try_for_each(|folder| streams.iter().try_for_each(|stream| folder.add(stream)))
+    }
+
+    /// Fills in a target's corpus and findings, allowed or not.
     pub(crate) fn settle(
         &mut self,
         report: &mut TargetReport,
@@ -113,6 +124,10 @@ impl Sink {
             *list = FindingReport::folded(std::mem::take(list));
         }
         self.review_allowances(report, findings);
+        if let Some([folder, ..]) = self.corpora.get(&report.name).map(Vec::as_slice) {
+            report.corpus = Some(folder.report());
+            report.notes.extend(folder.note());
+        }
         report.notes.extend(findings.refuted.iter().map(|signature| {
             format!("`{signature}` is withdrawn: given their whole time, its streams are only slow")
         }));

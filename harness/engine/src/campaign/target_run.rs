@@ -5,14 +5,15 @@ use std::time::Duration;
 use super::limits::BUILDER_TIME_SHARE;
 use super::queue::Queue;
 use super::{Campaign, points};
+use crate::base::bytes::Bytes;
 use crate::base::text::counted;
 use crate::call::sites_of;
 use crate::model::finding_set::FindingSet;
-use crate::model::report::{PlanReport, RejectedStream, TargetReport};
+use crate::model::report::{Growth, PlanReport, RejectedStream, TargetReport};
 use crate::model::shard::Shard;
 use crate::model::target::{Target, TargetId};
 use crate::search::{
-    CorpusBuilder, CorpusUse, MUNGE, Plan, PlanInput, ROUNDTRIP, Stats, Unit, UnitResult,
+    CorpusBuilder, CorpusUse, Keeper, MUNGE, Plan, PlanInput, ROUNDTRIP, Stats, Unit, UnitResult,
 };
 
 /// Charged when a unit is handed out, so that the next goes to another plan or target.
@@ -55,6 +56,7 @@ impl<'a> TargetRun<'a> {
         let input = PlanInput {
             target,
             inputs: &campaign.inputs,
+            saved: campaign.saved.get(&target.name).map_or(&[], Vec::as_slice),
             baseline: &campaign.baseline,
             seed: campaign.seed.named(&target.name),
             shard: campaign.shard,
@@ -181,21 +183,28 @@ impl<'a> TargetRun<'a> {
         self.queues.iter().map(Queue::share_done).sum::<f64>() / self.queues.len().max(1) as f64
     }
 
+    fn keepers(&mut self) -> impl Iterator<Item = &mut dyn Keeper> {
+        self.queues.iter_mut().filter_map(Queue::keeper)
+    }
+
+    pub(super) fn kept_streams(&mut self, take: fn(&mut dyn Keeper) -> Vec<Bytes>) -> Vec<Bytes> {
+        self.keepers().flat_map(take).collect()
+    }
+
+    pub(super) fn growth(&mut self) -> Option<Growth> {
+        self.keepers().filter_map(|keeper| keeper.report().growth()).reduce(Growth::and)
+    }
+
     /// Everything but the findings.
     pub(super) fn report(&mut self) -> TargetReport {
         self.builder.adopt_results();
-        for point in &self.builder.corpus.points {
+        for point in self.builder.corpus.points_and_twins() {
             let counts = self.stats.point(&point.key);
             counts.hits = counts.hits.max(point.hits);
             self.stats.validly_reached.extend(point.is_in_valid_stream.then(|| point.key.clone()));
         }
-        let has_valid_start = self.stats.has_valid_start || self.builder.corpus.has_valid_start();
-        let rejected = self
-            .stats
-            .rejected_streams
-            .iter()
-            .map(|(name, reason)| RejectedStream { name: name.clone(), reason: reason.clone() });
-        let rejected_streams: Vec<RejectedStream> = rejected.collect();
+        let has_valid_start = self.stats.has_valid_start || self.builder.corpus.has_valid_start;
+        let rejected_streams = self.rejected_streams(has_valid_start);
         let building_time = std::mem::take(&mut self.building_time);
         if let Some(queue) = self.munge_queue() {
             queue.time += building_time;
@@ -209,15 +218,30 @@ impl<'a> TargetRun<'a> {
             seconds: queues.iter().map(|queue| queue.time.as_secs_f64()).sum(),
         };
         TargetReport {
+            islands: self.keepers().map(|keeper| keeper.report().clone()).collect(),
             plans: self.queues.chunk_by(|a, b| a.plan == b.plan).map(of_plan).collect(),
             points: points::report(self.target, &self.stats),
             sizes: self.stats.sizes.clone(),
             notes: self.notes(),
             no_valid_start: !has_valid_start
-                && (!rejected_streams.is_empty() || !self.builder.corpus.is_empty()),
+                && (!rejected_streams.is_empty() || self.builder.corpus.has_start),
             rejected_streams,
             ..super::target_report(self.target, &self.stats)
         }
+    }
+
+    /// A saved corpus has rejected streams on purpose, so they matter only if it has no other.
+    fn rejected_streams(&self, has_valid_start: bool) -> Vec<RejectedStream> {
+        let is_saved =
+            |name: &str| self.input.saved.iter().any(|file| file.path() == Some(name.as_ref()));
+        let rejected = self
+            .stats
+            .rejected_streams
+            .iter()
+            .filter(|(name, _)| !has_valid_start || !is_saved(name));
+        rejected
+            .map(|(name, reason)| RejectedStream { name: name.clone(), reason: reason.clone() })
+            .collect()
     }
 
     fn notes(&self) -> Vec<String> {
@@ -262,6 +286,7 @@ mod tests {
             targets: vec![TargetId(0)],
             plans: Plan::all().to_vec(),
             inputs: Inputs::default(),
+            saved: Default::default(),
             baseline: Snapshot::default(),
             seed: Seed(1),
             limits: Limits::new(None, Some(400), None),

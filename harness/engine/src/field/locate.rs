@@ -18,6 +18,9 @@ const FEW_STEPS: usize = 3;
 /// Bounds the last resort, which may visit every byte: steps times the stream's length.
 const MAX_SCANNED_BYTES: usize = 16 << 20;
 
+/// A shorter start would save less than it takes to find.
+const MIN_START_BYTES: usize = 1 << 11;
+
 #[derive(Clone, Copy)]
 enum Reading {
     Forwards,
@@ -36,6 +39,23 @@ struct Locator<'s, 'p, 'a> {
 impl Field {
     /// `hit` comes from a trace of `stream` with checksums waived.
     pub(crate) fn locate(prober: &mut Prober, stream: &[u8], hit: Hit) -> Self {
+        let start = prober.start_holding(stream, &hit, MIN_START_BYTES);
+        Self::locate_in_start(prober, stream, start, hit)
+    }
+
+    /// A decoder may read zeros past the end, so a start that seems to hold the hit may not.
+    pub(super) fn locate_in_start(
+        prober: &mut Prober,
+        stream: &[u8],
+        start: &[u8],
+        hit: Hit,
+    ) -> Self {
+        if start.len() < stream.len() {
+            let field = Self::locate_among(prober, start, &[], hit);
+            if field.is_located() {
+                return field;
+            }
+        }
         let many_steps = MAX_SCANNED_BYTES / stream.len().max(1);
         let mut search = Locator { prober, stream, scratch: stream.to_vec(), free_bits: &[], hit };
         [
@@ -57,6 +77,22 @@ impl Field {
     ) -> Self {
         let mut search = Locator { prober, stream, scratch: stream.to_vec(), free_bits, hit };
         search.walk(Reading::Forwards, FEW_STEPS).unwrap_or_else(|| Self::unplaced(hit))
+    }
+}
+
+impl Prober<'_, '_> {
+    /// A start of the stream in which the hit is as it was, with as much again to spare, or else all
+    /// of it. Probes of the start need not decode the rest.
+    pub(super) fn start_holding<'s>(
+        &mut self,
+        stream: &'s [u8],
+        hit: &Hit,
+        min_bytes: usize,
+    ) -> &'s [u8] {
+        let lengths = std::iter::successors(Some(min_bytes), |len| Some(4 * len));
+        let mut lengths = lengths.take_while(|len| 4 * len <= stream.len());
+        let holding = lengths.find(|len| self.sight(&stream[..*len], hit) == Effect::Untouched);
+        holding.map_or(stream, |len| &stream[..2 * len])
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows a format. It changes bits, runs the decoder, and watches the hit.
 
+mod abridge;
 mod bits;
 mod codebook;
 mod explain;
@@ -20,9 +21,10 @@ use crate::call::{Hit, Run};
 use crate::model::case::{Edit, edited};
 use crate::model::effort::Effort;
 use crate::model::outcome::Outcome;
+pub(crate) use abridge::abridged;
 use bits::{BitPosition, Weights};
 use codebook::Codebook;
-pub(crate) use explain::{Explanation, Lengths, Row, explain};
+pub(crate) use explain::{Explanation, Folding, Lengths, Row, explain};
 pub(crate) use layout::{Grammar, Layout, Piece, PieceKind, Resumed, Slot};
 pub(crate) use marked::Marks;
 pub(crate) use prober::{ProbeState, Prober};

@@ -64,12 +64,19 @@ fn parse(bytes: &[u8]) -> Result<Report, String> {
     if let Some(name) = report.saved_names().find(|name| !is_saved_name(name)) {
         return Err(format!("`{name}` is not a file that a run saves in its folder"));
     }
-    Ok(report)
+    let mut with_corpus = report.targets.iter().filter(|target| target.corpus.is_some());
+    match with_corpus.find(|target| !is_word(&target.name)) {
+        Some(target) => Err(format!("`{}` is not a target's name", target.name)),
+        None => Ok(report),
+    }
+}
+
+fn is_word(word: &str) -> bool {
+    !word.is_empty() && word.chars().all(is_name_char)
 }
 
 /// `FOLDER/STEM.SUFFIX`. Such a name is safe to copy to and to link to.
 fn is_saved_name(name: &str) -> bool {
-    let is_word = |word: &str| !word.is_empty() && word.chars().all(is_name_char);
     name.split_once('/')
         .is_some_and(|(folder, file)| is_word(folder) && file.split('.').all(is_word))
 }

@@ -108,8 +108,14 @@ fn merge_target(parts: &[&TargetReport]) -> TargetReport {
         whole.stale_allowances.retain(|signature| part.stale_allowances.contains(signature));
         whole.sizes.extend_from_slice(&part.sizes);
         whole.no_valid_start &= part.no_valid_start;
+        whole.islands.extend_from_slice(&part.islands);
+        match (&mut whole.corpus, &part.corpus) {
+            (Some(sum), Some(term)) => sum.added = sum.added.saturating_add(term.added),
+            (sum, term) => *sum = sum.take().or(term.clone()),
+        }
         whole.rejected_streams.extend_from_slice(&part.rejected_streams);
     }
+    whole.islands.sort_by_key(|island| island.number);
     whole.rejected_streams.sort();
     whole.rejected_streams.dedup();
     whole.sizes.sort_by(|a, b| (&a.encoder, a.plain_bytes).cmp(&(&b.encoder, b.plain_bytes)));
@@ -171,5 +177,11 @@ fn merge_notes(parts: &[&TargetReport]) -> Vec<String> {
         1 => format!("in shard {}, {note}", shards[0]),
         _ => format!("in shards {}, {note}", shards.join(", ")),
     };
-    notes.into_iter().map(spell).collect()
+    let start = |part: &TargetReport| part.corpus.as_ref().map(|corpus| corpus.fingerprint.clone());
+    let uneven = parts.iter().any(|part| start(part) != start(parts[0])).then(|| {
+        "the shards started from different corpora, so they may have repeated some cases and left \
+         others out; give each its own copy"
+            .to_owned()
+    });
+    notes.into_iter().map(spell).chain(uneven).collect()
 }

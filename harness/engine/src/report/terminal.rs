@@ -12,7 +12,7 @@ use crate::base::error::Result;
 use crate::base::status::Status;
 use crate::base::text::{counted, printable};
 use crate::model::report::{
-    Conformance, Event, FindingReport, Reader, Report, TargetReport, VectorResult,
+    Conformance, Event, FindingReport, Growth, Reader, Report, TargetReport, VectorResult,
 };
 
 const BAD: Style = AnsiColor::Red.on_default().bold();
@@ -47,12 +47,26 @@ impl Terminal {
         }
     }
 
-    fn show_progress(&mut self, cases: u64, finding_count: usize, share_done: f64) {
-        let counts = format!("{}, {}", counted(cases, "case"), counted(finding_count, "finding"));
+    fn show_progress(
+        &mut self,
+        cases: u64,
+        finding_count: usize,
+        share_done: f64,
+        growth: Option<Growth>,
+    ) {
+        let mut counts =
+            format!("{}, {}", counted(cases, "case"), counted(finding_count, "finding"));
         let elapsed = self.started.elapsed();
+        if let Some(Growth { streams, last_feature_seconds, .. }) = growth {
+            let quiet = Duration::from_secs((elapsed.as_secs_f64() - last_feature_seconds) as u64);
+            counts += &format!(
+                ", corpus {streams}, last new feature {} ago",
+                humantime::format_duration(quiet)
+            );
+        }
         if std::io::stderr().is_terminal() {
             let style = || {
-                ProgressStyle::with_template("{elapsed:>4} [{bar:30}] {msg}")
+                ProgressStyle::with_template("{elapsed:>4} [{bar:16}] {wide_msg}")
                     .map_or(ProgressStyle::default_bar(), |style| style.progress_chars("=> "))
             };
             let bar =
@@ -85,8 +99,8 @@ impl Reader for Terminal {
                     report.shard.map(|shard| format!(", shard {shard}")).unwrap_or_default();
                 say!("testing {} with seed {}{shard}", names.join(", "), report.seed);
             }
-            Event::Progress { cases, finding_count, share_done } => {
-                self.show_progress(*cases, *finding_count, *share_done)
+            Event::Progress { cases, finding_count, share_done, growth } => {
+                self.show_progress(*cases, *finding_count, *share_done, *growth)
             }
             Event::Found { target, finding } => {
                 let line = || match &finding.saved.case_file {
@@ -171,6 +185,7 @@ fn print_report(report: &Report, folder: &Path) {
         say!("\n{table}");
     }
     say!();
+    report.growth().inspect(|growth| say!("corpus: {}", growth.summary(report.seconds)));
     report.targets.iter().for_each(print_notes);
     let style = if report.status() == Status::Clean { GOOD } else { BAD };
     let limit = if report.out_of_time { ", the time limit" } else { "" };

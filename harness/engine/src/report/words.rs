@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use crate::base::text::{command_line, counted};
-use crate::model::report::{FindingReport, PointReport, RejectedStream, Report, TargetReport};
+use crate::model::report::{
+    CorpusReport, FindingReport, Growth, PointReport, RejectedStream, Report, TargetReport,
+};
 use crate::model::violation::gist;
 
 pub(super) const INJECTED_ONLY: &str =
@@ -77,6 +79,17 @@ impl Report {
     }
 }
 
+impl Growth {
+    pub(super) fn summary(&self, run_seconds: f64) -> String {
+        format!(
+            "{} with {}; the last new one came {} before the end",
+            many(self.streams, "stream"),
+            many(self.features, "feature"),
+            duration((run_seconds - self.last_feature_seconds).max(0.0))
+        )
+    }
+}
+
 impl TargetReport {
     fn rejections(&self) -> Vec<String> {
         let mut counts: BTreeMap<String, (usize, &str)> = BTreeMap::new();
@@ -136,8 +149,16 @@ impl TargetReport {
         let stale = self.stale_allowances.iter().map(|signature| {
             format!("stale allowance: `{signature}` did not occur; remove it if the fault is fixed")
         });
+        let corpus = self.corpus.iter().map(|CorpusReport { loaded, added, .. }| {
+            format!(
+                "the corpus folder had {}, and gained {}",
+                many(*loaded, "stream"),
+                grouped(*added)
+            )
+        });
         self.rejections()
             .into_iter()
+            .chain(corpus)
             .chain(self.notes.iter().cloned())
             .chain(self.missed_points())
             .chain(used)

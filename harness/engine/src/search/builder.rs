@@ -95,7 +95,7 @@ impl<'a> CorpusBuilder<'a> {
     }
 
     fn plan_round(&mut self) {
-        let PlanInput { target, inputs, seed, .. } = self.input;
+        let PlanInput { target, inputs, saved, seed, .. } = self.input;
         let point_count = self.corpus.points.len();
         self.round_count += 1;
         let may_munge = self.munge_budget > 0 && self.round_count <= MAX_ROUNDS;
@@ -105,14 +105,21 @@ impl<'a> CorpusBuilder<'a> {
         if self.phase == Phase::Unstarted {
             self.phase = Phase::Small;
             let seeds = Scale::Small.seeds(seed.named("early specimens"));
-            self.calibrate(inputs.small_origins(target), seeds.take(EARLY_GENERATED), 1 << 12);
+            self.calibrate(
+                inputs.small_origins(target, saved),
+                seeds.take(EARLY_GENERATED),
+                1 << 12,
+            );
+            self.queue.extend(
+                inputs.to_abridge(saved).into_iter().map(Calibration::Abridged).map(Unit::from),
+            );
         } else if may_munge && self.munged_count < point_count {
             let first = std::mem::replace(&mut self.munged_count, point_count);
             self.munge(first, Stage::Boundary);
         } else if self.phase == Phase::Small {
             self.phase = Phase::Large;
             let seeds = (0..LATE_GENERATED).map(|index| seed.named("specimens").nth(index));
-            self.calibrate(inputs.large_origins(target), seeds, 1 << 17);
+            self.calibrate(inputs.large_origins(target, saved), seeds, 1 << 17);
         } else if may_munge && self.swept_count < point_count && self.has_unreached_sites() {
             let first = std::mem::replace(&mut self.swept_count, point_count);
             self.munge(first, Stage::Sweep);
@@ -123,7 +130,7 @@ impl<'a> CorpusBuilder<'a> {
 
     fn has_unreached_sites(&self) -> bool {
         let reached: HashSet<usize> =
-            self.corpus.points.iter().map(|point| point.key.site_index).collect();
+            self.corpus.points_and_twins().map(|point| point.key.site_index).collect();
         sites_of(self.input.target).any(|site| !reached.contains(&site))
     }
 
@@ -138,7 +145,7 @@ impl<'a> CorpusBuilder<'a> {
             origins.extend(seeds.map(Origin::Generated));
         }
         let unit = |origins: &[Origin]| {
-            Unit::from(Calibration { origins: origins.to_vec(), max_generated_bytes })
+            Unit::from(Calibration::Whole { origins: origins.to_vec(), max_generated_bytes })
         };
         self.queue.extend(origins.chunks(ORIGINS_PER_UNIT).map(unit));
     }

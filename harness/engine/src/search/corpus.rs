@@ -8,8 +8,9 @@ use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::feature::Feature;
-use super::parent::{Calibrated, Coder, MungeSite, Parent};
-use crate::base::seed::Rng;
+use super::inputs::LARGE_TOTAL_BYTES;
+use super::parent::{Calibrated, Coder, MungeSite, Parent, Reading, Twin};
+use crate::base::seed::{Rng, Seed};
 use crate::call::{PointId, PointKey, Usage};
 use crate::model::samples::Origin;
 
@@ -18,6 +19,8 @@ const MAX_ENTRIES: usize = 400;
 const MAX_TOTAL_BYTES: usize = 32 << 20;
 /// Up to this cost, the overhead of a case outweighs its decoding.
 const CHEAP: u64 = 2048;
+/// Past this cost, even a rejected stream is a better host.
+const AFFORDABLE: u64 = 1 << 19;
 /// In a shorter stream, a munged header has next to nothing to act on.
 const ROOMY_BYTES: u64 = 40;
 /// Keeps a unit to some milliseconds, which bounds the work that a crash repeats.
@@ -59,18 +62,37 @@ pub(crate) struct Reached {
     pub novel_hits: Vec<HitRef>,
     /// Its first hit had a whole sweep while the corpus was being filled.
     pub is_swept: bool,
+    /// Of what it has read in each valid stream.
+    readings_hash: u64,
 }
 
 impl Reached {
     pub(crate) fn is_checksum(&self) -> bool {
         self.key.site().is_checksum
     }
+
+    fn as_twin_of(&self, original: &Self) -> Option<Twin> {
+        let (Coder::Decoder(decoder), Coder::Decoder(other)) =
+            (self.hosts[0].coder, original.hosts[0].coder)
+        else {
+            return None;
+        };
+        let reads_alike = self.readings_hash != 0 && self.readings_hash == original.readings_hash;
+        (reads_alike && decoder != other && self.key.site().name == original.key.site().name)
+            .then(|| Twin { key: self.key.clone(), decoder, original: original.key.id() })
+    }
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Corpus {
     pub entries: Vec<Entry>,
+    /// Those to munge, which leaves out twins.
     pub points: Vec<Reached>,
+    /// Whether it has seen a stream as it came, with no munge, and whether such a one is accepted.
+    pub has_start: bool,
+    pub has_valid_start: bool,
+    twin_points: Vec<Reached>,
+    twins: Arc<[Twin]>,
     indices: HashMap<PointId, usize>,
     known: Arc<[PointId]>,
     stream_hashes: HashSet<u64>,
@@ -95,11 +117,15 @@ impl Corpus {
         self.entries.is_empty()
     }
 
-    /// Whether a stream is accepted as it came, with no munge.
-    pub(crate) fn has_valid_start(&self) -> bool {
-        self.entries
-            .iter()
-            .any(|entry| entry.is_valid && !matches!(entry.parent.origin, Origin::Derived(_)))
+    pub(crate) fn points_and_twins(&self) -> impl Iterator<Item = &Reached> {
+        self.points.iter().chain(&self.twin_points)
+    }
+
+    fn point_or_twin(&mut self, key: &PointKey) -> Option<&mut Reached> {
+        match self.indices.get(&key.id()) {
+            Some(index) => self.points.get_mut(*index),
+            None => self.twin_points.iter_mut().find(|twin| twin.key == *key),
+        }
     }
 
     pub(crate) fn entry(&self, host: Host) -> &Entry {
@@ -112,6 +138,7 @@ impl Corpus {
             coder: host.coder,
             point: point.key.id(),
             known: self.known.clone(),
+            twins: self.twins.clone(),
         }
     }
 
@@ -138,10 +165,21 @@ impl Corpus {
         let first_new_point = self.points.len();
         let mut best: HashMap<usize, (usize, Score)> = HashMap::new();
         for calibrated in round {
-            let mut points = calibrated.reach.iter().flat_map(|(_, points)| points);
-            let has_new_point = points.any(|(key, _)| !self.indices.contains_key(&key.id()));
+            let is_start = !matches!(calibrated.parent.origin, Origin::Derived(_));
+            self.has_start |= is_start;
+            self.has_valid_start |= is_start && calibrated.is_valid;
+            let mut has_new_point = false;
+            for (key, _) in calibrated.reach.iter().flat_map(|(_, points)| points) {
+                match self.point_or_twin(key) {
+                    Some(point) => point.is_in_valid_stream |= calibrated.is_valid,
+                    None => has_new_point = true,
+                }
+            }
+            let len_bytes = calibrated.parent.stream.len();
             let has_room = self.entries.len() < MAX_ENTRIES
-                && self.total_bytes + calibrated.parent.stream.len() <= MAX_TOTAL_BYTES;
+                && self.total_bytes + len_bytes <= MAX_TOTAL_BYTES
+                && (len_bytes as u64 <= LARGE_TOTAL_BYTES
+                    || !matches!(calibrated.parent.origin, Origin::Sample(_)));
             let is_distinct = self.stream_hashes.insert(xxh3_64(&calibrated.parent.stream));
             let mut features = calibrated.novel_hits.iter().flat_map(|(_, new)| new.features);
             let is_novel = features.any(|new| !self.features.contains(&new));
@@ -158,8 +196,24 @@ impl Corpus {
             Coder::Decoder(id) => id.0 * 2,
             Coder::Encoder(_) => 1,
         });
-        self.known = self.points.iter().map(|point| point.key.id()).collect();
-        self.indices = self.known.iter().copied().zip(0..).collect();
+        self.set_twins_apart(first_new_point);
+        self.known = self.points_and_twins().map(|point| point.key.id()).collect();
+        self.indices = self.points.iter().map(|point| point.key.id()).zip(0..).collect();
+    }
+
+    fn set_twins_apart(&mut self, first_new_point: usize) {
+        let mut twins = self.twins.to_vec();
+        for point in self.points.split_off(first_new_point) {
+            let mut earlier = self.points[first_new_point..].iter();
+            match earlier.find_map(|original| point.as_twin_of(original)) {
+                Some(twin) => {
+                    twins.push(twin);
+                    self.twin_points.push(point);
+                }
+                None => self.points.push(point),
+            }
+        }
+        self.twins = twins.into();
     }
 
     fn add(
@@ -168,11 +222,16 @@ impl Corpus {
         best: &mut HashMap<usize, (usize, Score)>,
     ) {
         let entry = self.entries.len();
-        for (coder, key, Usage { hits, first_width_bits }) in
-            reach.iter().flat_map(|(coder, points)| {
-                points.iter().map(move |(key, usage)| (*coder, key, *usage))
-            })
+        let readings = reach.iter().flat_map(|(coder, points)| {
+            points.iter().map(move |(key, reading)| (*coder, key, *reading))
+        });
+        for (coder, key, Reading { usage: Usage { hits, first_width_bits }, values_hash }) in
+            readings
         {
+            if let Some(twin) = self.twin_points.iter_mut().find(|twin| twin.key == *key) {
+                twin.hits += hits;
+                continue;
+            }
             let index = *self.indices.entry(key.id()).or_insert_with(|| {
                 self.points.push(Reached {
                     key: key.clone(),
@@ -182,6 +241,7 @@ impl Corpus {
                     hosts: Vec::new(),
                     novel_hits: Vec::new(),
                     is_swept: false,
+                    readings_hash: 0,
                 });
                 self.points.len() - 1
             });
@@ -189,8 +249,12 @@ impl Corpus {
             point.hits += hits;
             point.is_in_valid_stream |= is_valid;
             point.width_bits = point.width_bits.max(first_width_bits);
+            if is_valid && point.hosts.last().is_none_or(|host| host.entry != entry) {
+                point.readings_hash ^= Seed(values_hash).nth(hits).nth(entry as u64).0;
+            }
             let score = Score {
                 is_real: parent.injections.is_empty(),
+                is_affordable: cost <= AFFORDABLE,
                 is_valid,
                 is_coded: matches!(coder, Coder::Decoder(_))
                     || parent
@@ -228,6 +292,7 @@ impl Corpus {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Score {
     is_real: bool,
+    is_affordable: bool,
     is_valid: bool,
     /// An encoder that gains little may store its input, and discard what its points touched.
     is_coded: bool,

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::base::digest::Digest;
 use crate::base::error::{Result, usage};
 use crate::base::files;
 use crate::model::samples::{Origin, Sample, Texture};
@@ -11,8 +12,11 @@ use crate::model::target::Target;
 const SMALL_BYTES: u64 = 4096;
 const MAX_SMALL_FILES: usize = 48;
 const MAX_LARGE_FILES: usize = 16;
-/// Bounds the total of the large files chosen, though the smallest stream is always taken.
-const LARGE_TOTAL_BYTES: u64 = 1 << 20;
+/// Bounds the total of the large files chosen.
+pub(super) const LARGE_TOTAL_BYTES: u64 = 1 << 20;
+/// With no small stream, the smallest is used at once up to this size, and otherwise only later.
+const EARLY_BYTES: u64 = 1 << 14;
+const MAX_ABRIDGED_FILES: usize = 4;
 
 /// The user's files, smallest first. With none, a run uses the built-in samples.
 #[derive(Debug, Default)]
@@ -47,7 +51,7 @@ impl Inputs {
     }
 
     /// What is cheap to encode and to munge, so that the search starts at once.
-    pub(crate) fn small_origins(&self, target: &Target) -> Vec<Origin> {
+    pub(crate) fn small_origins(&self, target: &Target, saved: &[Sample]) -> Vec<Origin> {
         use Texture::*;
         let plain = if self.are_given() {
             let starts = spread(&self.plain, MAX_SMALL_FILES).zip([400, 1500].into_iter().cycle());
@@ -72,10 +76,18 @@ impl Inputs {
             .to_vec()
         };
         let (small, large) = split_by_size(&self.streams);
-        let streams = spread(
-            if small.is_empty() { &large[..large.len().min(1)] } else { small },
-            MAX_SMALL_FILES,
-        );
+        let early =
+            large.first().filter(|file| small.is_empty() && file.len_bytes() <= EARLY_BYTES);
+        // The user's own files in a saved corpus must not drown among those that runs have added.
+        let (added, own): (Vec<Sample>, Vec<Sample>) = saved
+            .iter()
+            .filter(|file| file.len_bytes() <= SMALL_BYTES)
+            .cloned()
+            .partition(is_named_by_hash);
+        let streams = [small, &own, &added]
+            .into_iter()
+            .flat_map(|files| spread(files, MAX_SMALL_FILES))
+            .chain(early);
         let encoded = plain.iter().flat_map(|sample| {
             let encoders = target.encoders.iter();
             encoders.map(|encoder| Origin::Encoded {
@@ -86,8 +98,23 @@ impl Inputs {
         streams.cloned().map(Origin::Sample).chain(encoded).collect()
     }
 
+    /// The streams to make small ones from, the smallest first.
+    pub(crate) fn to_abridge(&self, saved: &[Sample]) -> Vec<Sample> {
+        let long =
+            self.large_streams(saved).into_iter().filter(|file| file.len_bytes() > EARLY_BYTES);
+        spread(&Vec::from_iter(long), MAX_ABRIDGED_FILES).cloned().collect()
+    }
+
+    /// The smallest first.
+    fn large_streams(&self, saved: &[Sample]) -> Vec<Sample> {
+        let own = self.streams.iter().chain(saved.iter().filter(|file| !is_named_by_hash(file)));
+        let mut large = Vec::from_iter(own.filter(|file| file.len_bytes() > SMALL_BYTES).cloned());
+        large.sort_by_key(Sample::len_bytes);
+        large
+    }
+
     /// What spans several blocks or windows. The encoders take turns.
-    pub(crate) fn large_origins(&self, target: &Target) -> Vec<Origin> {
+    pub(crate) fn large_origins(&self, target: &Target, saved: &[Sample]) -> Vec<Origin> {
         let plain = if self.are_given() {
             let starts = split_by_size(&self.plain)
                 .1
@@ -106,12 +133,19 @@ impl Inputs {
         let encoded = plain.into_iter().zip(target.encoders.iter().cycle());
         let encoded = encoded
             .map(|(sample, encoder)| Origin::Encoded { sample, encoder: encoder.name.clone() });
-        affordable(split_by_size(&self.streams).1)
-            .into_iter()
-            .map(Origin::Sample)
-            .chain(encoded)
-            .collect()
+        let large = self.large_streams(saved);
+        let mut streams = affordable(&large);
+        // However large, it shows which points its abridged forms have lost.
+        if streams.is_empty() && split_by_size(&self.streams).0.is_empty() {
+            streams.extend(large.into_iter().take(1));
+        }
+        streams.into_iter().map(Origin::Sample).chain(encoded).collect()
     }
+}
+
+fn is_named_by_hash(file: &Sample) -> bool {
+    let name = file.path().and_then(|path| path.file_name()?.to_str());
+    name.and_then(Digest::find_in).is_some()
 }
 
 fn split_by_size(files: &[Sample]) -> (&[Sample], &[Sample]) {

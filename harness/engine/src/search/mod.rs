@@ -4,6 +4,7 @@ mod builder;
 mod corpus;
 mod dictionary;
 mod edits;
+mod evolution;
 mod feature;
 pub(crate) mod fuzz_input;
 mod inputs;
@@ -18,10 +19,13 @@ pub(crate) mod vectors;
 pub use edits::stomped;
 
 pub(crate) use builder::CorpusBuilder;
+pub(crate) use corpus::Corpus;
 pub(crate) use dictionary::Dictionary;
+pub(crate) use evolution::{Brood, Knowledge};
 pub(crate) use inputs::Inputs;
 pub(crate) use plans::{
-    CorpusUse, MUNGE, Plan, PlanInput, PlanPart, QuickCases, ROUNDTRIP, Sequence, TimeShare, Unit,
+    CorpusUse, EVOLVE, Keeper, MUNGE, Plan, PlanInput, PlanPart, QuickCases, ROUNDTRIP, Sequence,
+    TimeShare, Unit,
 };
 pub(crate) use stats::Stats;
 pub(crate) use tester::{Feedback, UnitResult};

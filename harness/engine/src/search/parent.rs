@@ -42,8 +42,23 @@ pub(crate) struct Calibrated {
     /// Stands in for the time that one case takes, in about the time to decode a byte.
     pub cost: u64,
     /// The target's own points.
-    pub reach: Vec<(Coder, Vec<(PointKey, Usage)>)>,
+    pub reach: Vec<(Coder, Vec<(PointKey, Reading)>)>,
     pub novel_hits: Vec<(Coder, NovelHit)>,
+}
+
+/// What one point has read in one stream.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Reading {
+    pub usage: Usage,
+    pub values_hash: u64,
+}
+
+/// A point that reads the same fields as one of an earlier decoder, whose munges serve for both.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Twin {
+    pub key: PointKey,
+    pub decoder: DecoderId,
+    pub original: PointId,
 }
 
 /// A point, and the stream and function in which to munge it.
@@ -54,4 +69,5 @@ pub(crate) struct MungeSite {
     pub point: PointId,
     /// Any other point that a munge reaches is new.
     pub known: Arc<[PointId]>,
+    pub twins: Arc<[Twin]>,
 }

@@ -134,7 +134,7 @@ fn the_page_shows_the_verdict_the_changed_bytes_and_a_line_that_replays() {
     assert!(texts(&page, &["failing", "name"]).contains(&"chunk.len".to_owned()));
     let size_count = items(&sandbox.report_in("out")["targets"][0]["sizes"]).count();
     assert_eq!(texts(&page, &["sizes", "centred"]).len(), size_count.max(1));
-    assert_eq!(texts(&page, &["plans", "track"]).len(), 6);
+    assert_eq!(texts(&page, &["plans", "track"]).len(), 7);
     let links =
         page.descendants().flat_map(|node| node.attribute("href").or(node.attribute("src")));
     assert_eq!(

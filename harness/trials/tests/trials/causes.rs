@@ -48,7 +48,7 @@ fn a_replay_shows_the_backtrace_down_to_the_harness() {
     let sandbox = Sandbox::new();
     sandbox.write("stream", [0, 255]);
     let ran = sandbox.call("replay stream --target two-callers");
-    ran.exits(1).says("  trace ").says("entry at ").says("two_callers at ").omits("engine/src");
+    ran.exits(1).says("  trace ").says("entry at ").says("  two_callers ").omits("engine/src");
 }
 
 #[test]

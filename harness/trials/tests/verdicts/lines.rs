@@ -3,7 +3,7 @@
 use crate::support::Sandbox;
 
 /// Each line is a case, then the words that its refusal must hold.
-const REFUSED: &str = include_str!("../../../../corpus/stored/refused-1.txt");
+const REFUSED: &str = include_str!("refused-lines.txt");
 
 #[test]
 fn each_refusal_names_its_cause() {

@@ -100,7 +100,7 @@ pub(crate) struct Usage {
     pub first_width_bits: u32,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Trace {
     pub hit_count: u64,
     /// In order of first hit.

@@ -3,59 +3,108 @@
 //! The search finds bits that move a field even under a range or ANS coder, where it shares them
 //! with its neighbours. So what the search finds is only a candidate.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 
-use crate::call::{Hit, Probe};
+use super::fold::LAST_FIELDS;
+use crate::call::{Hit, PointId, Probe};
 use crate::field::Field;
 use crate::field::bits::BitOrder;
 use crate::field::prober::Prober;
 
 /// Without hints each offset takes a search over the whole stream, so the total is bounded.
 const MAX_PROBED_BYTES: u64 = 200 << 20;
-/// Where decoding stopped matters most, so these are searched for first.
-const LAST_FIELDS: usize = 8;
+/// A point whose first hits cannot be placed is taken to own no bits.
+const TRIAL_HITS: u64 = 2;
+const MIN_START_BYTES: usize = 64;
 /// A coded field this wide does not follow the stream bit for bit by chance.
 const MIN_TELLING_WIDTH_BITS: u32 = 8;
 /// How far beyond a field its bounds are tested.
 const MARGIN_BITS: usize = 16;
 
-/// One for each hit, counted in the order in which the decoder takes the bits of a byte.
-pub(super) fn bit_offsets(prober: &mut Prober, stream: &[u8], hits: &[Hit]) -> Vec<Option<u64>> {
-    let tail = hits.len().saturating_sub(LAST_FIELDS);
-    let unhinted =
-        (tail..hits.len()).rev().chain(0..tail).filter(|&at| hits[at].hinted_bit.is_none());
-    let mut found: Vec<(usize, Field)> = Vec::new();
-    for index in unhinted {
-        if prober.notes.probed_bytes > MAX_PROBED_BYTES {
-            break;
-        }
-        found.push((index, Field::locate(prober, stream, hits[index])));
-    }
-    found.sort_by_key(|(index, _)| *index);
+/// A hit that was searched for, and the start of the stream that holds it.
+struct Found<'s> {
+    field: Field,
+    start: &'s [u8],
+    previous: Option<&'s Hit>,
+}
+
+/// One for each shown hit, counted in the order in which the decoder takes the bits of a byte.
+pub(super) fn bit_offsets(
+    prober: &mut Prober,
+    stream: &[u8],
+    hits: &[Hit],
+    shown: &[usize],
+) -> Vec<Option<u64>> {
+    let found = search(prober, stream, hits, shown);
     let order = likelier_order(&found);
-    let mut verifier = Verifier { prober, stream, order };
-    let mut offsets: Vec<Option<u64>> = hits.iter().map(|hit| hit.hinted_bit).collect();
+    let mut offsets = BTreeMap::new();
     // For each point, its verified hits less its others.
-    let mut balances: HashMap<_, isize> = HashMap::new();
-    for (index, field) in &found {
-        let previous = hits[..*index].iter().rfind(|hit| !hit.point.is_checksum());
-        offsets[*index] = verifier.start_of(field, previous);
-        *balances.entry(field.hit.point.id).or_default() +=
-            if offsets[*index].is_some() { 1 } else { -1 };
+    let mut balances: HashMap<PointId, isize> = HashMap::new();
+    for (place, found) in &found {
+        let offset = found.verified(prober, order);
+        *balances.entry(found.field.hit.point.id).or_default() +=
+            if offset.is_some() { 1 } else { -1 };
+        offsets.extend(offset.map(|offset| (*place, offset)));
     }
     prober.executor.lift_limits();
     // Now and then, a coder's interval ends on a bit boundary by chance.
-    for (index, field) in &found {
-        offsets[*index].take_if(|_| balances[&field.hit.point.id] <= 0);
+    offsets.retain(|place, _| balances[&hits[*place].point.id] > 0);
+    shown.iter().map(|place| hits[*place].hinted_bit.or(offsets.get(place).copied())).collect()
+}
+
+/// First the earliest hits of each point, which are cheap, then the last fields, and then the others.
+fn search<'s>(
+    prober: &mut Prober,
+    stream: &'s [u8],
+    hits: &'s [Hit],
+    shown: &[usize],
+) -> BTreeMap<usize, Found<'s>> {
+    let mut wanted: Vec<usize> =
+        shown.iter().copied().filter(|at| hits[*at].hinted_bit.is_none()).collect();
+    let last_count = wanted.len().min(LAST_FIELDS);
+    wanted.rotate_right(last_count);
+    let mut trial_counts: HashMap<PointId, u64> =
+        wanted.iter().map(|at| (hits[*at].point.id, 0)).collect();
+    let mut is_trial = |hit: &Hit| {
+        let count = trial_counts.get_mut(&hit.point.id).filter(|count| **count < TRIAL_HITS);
+        count.filter(|_| hit.hinted_bit.is_none()).map(|count| *count += 1).is_some()
+    };
+    let trials: Vec<usize> = (0..hits.len()).filter(|at| is_trial(&hits[*at])).collect();
+    let (mut found, mut placeable) = (BTreeMap::new(), HashSet::new());
+    for (place, is_trial) in
+        trials.into_iter().map(|at| (at, true)).chain(wanted.into_iter().map(|at| (at, false)))
+    {
+        let hit = hits[place];
+        if prober.notes.probed_bytes > MAX_PROBED_BYTES {
+            break;
+        } else if found.contains_key(&place) || !(is_trial || placeable.contains(&hit.point.id)) {
+            continue;
+        }
+        let start = prober.start_holding(stream, &hit, MIN_START_BYTES);
+        let field = Field::locate_in_start(prober, stream, start, hit);
+        let is_within = field.positions().iter().all(|position| position.byte() < start.len());
+        let previous = hits[..place].iter().rfind(|hit| !hit.point.is_checksum());
+        let new = Found { field, start: if is_within { start } else { stream }, previous };
+        let mut orders = [BitOrder::LowFirst, BitOrder::HighFirst].into_iter();
+        if is_trial && orders.any(|order| new.verified(prober, order).is_some()) {
+            placeable.insert(hit.point.id);
+        }
+        found.insert(place, new);
     }
-    offsets
+    found
+}
+
+impl Found<'_> {
+    fn verified(&self, prober: &mut Prober, order: BitOrder) -> Option<u64> {
+        Verifier { prober, stream: self.start, order }.start_of(&self.field, self.previous)
+    }
 }
 
 /// In the right order, fields are whole stretches, and each starts after the one before.
-fn likelier_order(found: &[(usize, Field)]) -> BitOrder {
+fn likelier_order(found: &BTreeMap<usize, Found>) -> BitOrder {
     let fit = |order: BitOrder| {
-        let starts = found.iter().map(|(_, field)| order.start_of_stretch(&field.positions()));
+        let starts = found.values().map(|found| order.start_of_stretch(&found.field.positions()));
         let starts: Vec<usize> = starts.flatten().collect();
         starts.len() + starts.array_windows().filter(|[a, b]| a < b).count()
     };

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::spans::SpanVotes;
 use super::spelling::Spelling;
 use crate::call::NameId;
 use crate::field::bits::BitOrder;
@@ -44,7 +43,8 @@ pub(super) struct Habits {
     pub widths: u16,
     /// From accepted streams.
     pub values: Vec<u64>,
-    pub span_votes: SpanVotes,
+    /// One count for each way to read the point as a length or an offset.
+    pub span_votes: Vec<i8>,
 }
 
 impl Habits {

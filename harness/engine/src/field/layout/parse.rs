@@ -1,6 +1,9 @@
 //! Cutting a stream into pieces.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
+
+use rustc_hash::FxHashMap;
 
 use super::align::{Placed, Retries, align};
 use super::bit_string::BitString;
@@ -16,23 +19,35 @@ use crate::model::outcome::Outcome;
 /// A point repeats in a tight loop if it comes back this many times, each within a few hits.
 const MIN_TIGHT_REPEATS: u32 = 12;
 const MAX_TIGHT_PERIOD: u64 = 3;
+const MAX_STREAMS_PER_LOOP: usize = 8;
 const RETRY_INTERVAL: u64 = 8;
 
 impl Grammar {
-    /// For streams that people or encoders made. An edit can repeat any record.
-    pub(crate) fn learn_bulk(&mut self, hits: &[Hit], is_candidate: impl Fn(NameId) -> bool) {
-        let mut runs: Vec<(u64, u32)> = Vec::new();
-        for hit in hits {
-            let name = hit.point.name_id();
-            runs.resize(runs.len().max(name.0 as usize + 1), (0, 0));
-            let (last_index, repeats) = &mut runs[name.0 as usize];
-            *repeats = if hit.index - *last_index <= MAX_TIGHT_PERIOD { *repeats + 1 } else { 0 };
-            *last_index = hit.index;
-            if *repeats == MIN_TIGHT_REPEATS && is_candidate(name) {
-                self.bulk.insert(name);
-            }
+    /// An edit can repeat any record, so a tight loop counts only if a fair share of the streams
+    /// with that point have it.
+    pub(crate) fn learn_bulk(&mut self, runs: &[&Run], is_candidate: impl Fn(NameId) -> bool) {
+        let mut counts: BTreeMap<NameId, (usize, usize)> = BTreeMap::new();
+        for (name, is_tight) in runs.iter().flat_map(|run| tight_loops(&run.trace.hits)) {
+            let (stream_count, tight_count) = counts.entry(name).or_default();
+            *stream_count += 1;
+            *tight_count += usize::from(is_tight);
         }
+        counts.retain(|name, (all, tight)| {
+            *tight * MAX_STREAMS_PER_LOOP >= *all && is_candidate(*name)
+        });
+        self.bulk.extend(counts.into_keys());
     }
+}
+
+/// Each name that is hit, and whether it repeats in a tight loop.
+fn tight_loops(hits: &[Hit]) -> impl Iterator<Item = (NameId, bool)> + use<> {
+    let mut loops: FxHashMap<NameId, (u64, u32)> = FxHashMap::default();
+    for hit in hits {
+        let (last_index, repeats) = loops.entry(hit.point.name_id()).or_default();
+        let goes_on = hit.index - *last_index <= MAX_TIGHT_PERIOD || *repeats >= MIN_TIGHT_REPEATS;
+        (*last_index, *repeats) = (hit.index, if goes_on { *repeats + 1 } else { 0 });
+    }
+    loops.into_iter().map(|(name, (_, repeats))| (name, repeats >= MIN_TIGHT_REPEATS))
 }
 
 impl Layout {

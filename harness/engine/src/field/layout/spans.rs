@@ -5,8 +5,6 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use super::align::Placed;
 use super::grammar::{Grammar, Habits};
 use crate::call::NameId;
@@ -18,10 +16,6 @@ const MIN_WIDTH_BITS: u32 = 6;
 /// From here on, a reading is no longer left to chance.
 const SURE_VOTES: i8 = 5;
 const VOTES_AGAINST_A_MISS: i8 = 3;
-
-/// One count for each of [`Reading::all`].
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct SpanVotes(Vec<i8>);
 
 #[derive(Clone, Copy, Debug)]
 enum Reading {
@@ -135,7 +129,7 @@ pub(super) fn learn(grammar: &mut Grammar, placed: &[Placed], stream_bytes: usiz
         if grammar.habits_mut(name).add_value(field.hit.value as u64) && could_count(field, grammar)
         {
             let edges = lazy_edges.get_or_insert_with(|| edges(placed, stream_bytes, grammar));
-            let SpanVotes(votes) = &mut grammar.habits_mut(name).span_votes;
+            let votes = &mut grammar.habits_mut(name).span_votes;
             votes.resize(Reading::all().count(), 0);
             for (votes, reading) in votes.iter_mut().zip(Reading::all()) {
                 *votes = votes.saturating_add(reading.vote(
@@ -156,7 +150,7 @@ pub(super) fn counted(
     takes_chance: impl Fn(NameId) -> bool,
 ) -> Vec<Counted> {
     let reading_of = |(habits, index): (&Option<Box<Habits>>, u32)| {
-        let SpanVotes(votes) = &habits.as_ref()?.span_votes;
+        let votes = &habits.as_ref()?.span_votes;
         let best = votes.iter().copied().max().filter(|best| *best > 0)?;
         // A farther edge, such as the next record's, gets as many votes as the true one.
         let (_, reading) =

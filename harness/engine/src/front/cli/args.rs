@@ -31,6 +31,9 @@ pub(super) struct RunArgs {
     pub targets: Vec<String>,
     #[command(flatten)]
     pub inputs: InputArgs,
+    /// Also start from the streams in DIR/TARGET, and add each that shows something new
+    #[arg(long, value_name = "DIR")]
+    pub corpus: Option<PathBuf>,
     /// Run only these plans
     #[arg(long, value_name = "PLAN,...", value_delimiter = ',')]
     pub only: Vec<&'static Plan>,
@@ -155,6 +158,9 @@ pub(super) struct ExplainArgs {
     pub target: String,
     /// The stream, or - for standard input
     pub file: PathBuf,
+    /// List every field, and fold no run of like ones
+    #[arg(long)]
+    pub all: bool,
     /// The base or dictionary, for a format that has one [default: the target's own]
     #[arg(long, value_name = "FILE")]
     pub base: Option<PathBuf>,
@@ -224,6 +230,25 @@ pub(super) struct MergeArgs {
     /// The folder for the whole run's reports and findings
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
+    /// The corpus to add the shards' streams to [default: corpus, in --out]
+    #[arg(long, value_name = "DIR")]
+    pub corpus: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct ShrinkArgs {
+    /// The targets whose streams to go through [default: all]
+    #[arg(value_name = "TARGET")]
+    pub targets: Vec<String>,
+    /// The folder that `run --corpus` has filled
+    #[arg(long, value_name = "DIR")]
+    pub corpus: PathBuf,
+    /// The number of worker processes [default: one per core]
+    #[arg(long, short, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// The base or dictionary, for a format that has one [default: the target's own]
+    #[arg(long, value_name = "FILE")]
+    pub base: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -5,7 +5,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use super::args::*;
 use super::{
     completions, conform, explain, filter, generate, init, list, merge, minimize, replay, run,
-    sizes,
+    shrink, sizes,
 };
 use crate::base::error::Result;
 use crate::base::status::Status;
@@ -36,7 +36,7 @@ pub(super) struct Cli {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// Round-trip, munge, stomp, truncate and generate streams, and judge every decoder
+    /// Round-trip, munge, stomp, truncate, generate and evolve streams, and judge every decoder
     #[command(after_help = examples(&["run gzip --input samples/ --time 5m", "run gzip --only munge,double --seed 7 --cases 100000", "run gzip --decoder 'gzip -dc'"]))]
     Run(RunArgs),
     /// Run cases again
@@ -61,9 +61,12 @@ pub(super) enum Command {
     /// Write valid and invalid vectors
     #[command(after_help = examples(&["generate lz4 --out vectors/lz4"]))]
     Generate(GenerateArgs),
-    /// Join the reports of a run's shards
+    /// Join the reports and corpora of a run's shards
     #[command(after_help = examples(&["merge shard-1 shard-2 --out night"]))]
     Merge(MergeArgs),
+    /// Remove the streams of a corpus that others make needless; your own files stay
+    #[command(after_help = examples(&["shrink --corpus night/corpus"]))]
+    Shrink(ShrinkArgs),
     /// Compress a file
     #[command(after_help = examples(&["encode gzip --level best notes.txt notes.txt.gz"]))]
     Encode(EncodeArgs),
@@ -89,6 +92,7 @@ pub(super) fn perform(program: &Program, command: Command) -> Result<Status> {
         Command::Conform(args) => conform::conform(program, &args),
         Command::Generate(args) => generate::generate(program, &args),
         Command::Merge(args) => merge::merge(&args),
+        Command::Shrink(args) => shrink::shrink(program, &args),
         Command::Encode(args) => filter::encode(program, &args),
         Command::Decode(args) => filter::decode(program, &args),
         Command::Init(args) => init::init(&args),

@@ -59,6 +59,7 @@ pub(super) fn conform(program: &Program, args: &ConformArgs) -> Result<Status> {
             results: judged.verdicts.into_iter().map(result_of).collect(),
         });
         sink.emit(&Event::Progress {
+            growth: None,
             cases: stats.cases,
             finding_count: findings.entries.len(),
             share_done: (index + 1) as f64 / vectors.len() as f64,

@@ -1,6 +1,9 @@
 //! `explain`.
 
 use std::io::{self, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use super::args::{ExplainArgs, WorkerArgs};
 use super::invocation::Invocation;
@@ -10,7 +13,7 @@ use crate::base::files;
 use crate::base::status::Status;
 use crate::base::text::{counted, printable};
 use crate::campaign::{Job, Reply, Role, Task, mismatched};
-use crate::field::{Explanation, Lengths, Row};
+use crate::field::{Explanation, Folding, Lengths, Row};
 use crate::front::program::Program;
 use crate::model::outcome::Outcome;
 use crate::model::target;
@@ -21,9 +24,9 @@ pub(super) fn explain(program: &Program, args: &ExplainArgs) -> Result<Status> {
     let target = target::find(&invocation.targets, &args.target)?;
     target::check_base_is_used(args.base.as_deref(), [&invocation.targets[target.0]])?;
     let stream = files::read_or_stdin(Some(&args.file), files::MAX_INPUT_BYTES)?;
-    let Reply::Explained(explanation) = invocation
-        .workers(1)?
-        .perform(Job { target, task: Task::Explain(stream.as_slice().into()) })?
+    let folding = if args.all { Folding::None } else { Folding::Runs };
+    let job = Job { target, task: Task::Explain(stream.as_slice().into(), folding) };
+    let Reply::Explained(explanation) = showing_progress(|| invocation.workers(1)?.perform(job))?
     else {
         return Err(mismatched());
     };
@@ -34,6 +37,23 @@ pub(super) fn explain(program: &Program, args: &ExplainArgs) -> Result<Status> {
     } else {
         Status::Clean
     })
+}
+
+/// Each line waits twice as long as the one before.
+fn showing_progress<T>(work: impl FnOnce() -> T) -> T {
+    let (_is_working, done) = mpsc::channel::<()>();
+    thread::spawn(move || {
+        let (started, mut wait) = (Instant::now(), Duration::from_secs(1));
+        while done.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+            wait = started.elapsed();
+            let _ = writeln!(
+                io::stderr(),
+                "{:>4}s  locating fields; with position! hints there is no search",
+                wait.as_secs()
+            );
+        }
+    });
+    work()
 }
 
 fn print(
@@ -47,9 +67,12 @@ fn print(
     let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0).max("point".len());
     writeln!(out, "{:>10}  {:>10}  {:<width$}  value", "bit", "byte.bit", "point")?;
     let mut next_index = 0;
-    for Row { index, bit_offset, name_index, value, computed } in rows {
+    for Row { index, bit_offset, name_index, value, computed, folded_names } in rows {
         if *index > next_index {
-            writeln!(out, "... {} left out", counted(index - next_index, "field"))?;
+            let count = counted(index - next_index, "more field");
+            let folded: Vec<&str> = folded_names.iter().map(|at| names[*at].as_str()).collect();
+            let colon = if folded.is_empty() { "" } else { ": " };
+            writeln!(out, "{:>10}  {count}{colon}{}", "...", folded.join(", "))?;
         }
         next_index = index + 1;
         let (bit, byte) = bit_offset.map_or(("?".into(), "?".into()), |bit| {
@@ -85,6 +108,9 @@ fn print(
         Outcome::Skipped => "was stopped".into(),
     };
     writeln!(out, "\n{}", printable(&format!("`{decoder}` {ending}")))?;
+    if rows.iter().any(|row| !row.folded_names.is_empty()) {
+        writeln!(out, "... marks a run of like fields, which --all lists")?;
+    }
     if rows.iter().any(|row| row.bit_offset.is_none()) {
         writeln!(
             out,

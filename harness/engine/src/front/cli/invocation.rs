@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use super::args::{OutputArgs, WorkerArgs};
 use crate::base::error::{Result, file_error, usage};
 use crate::call::Overrides;
-use crate::campaign::{Role, Settings, Sink, WorkerPool};
+use crate::campaign::{Corpora, Role, Settings, Sink, WorkerPool};
 use crate::front::program::Program;
 use crate::front::project::{open_store, read_allowances};
 use crate::model::case::Conditions;
@@ -116,6 +116,7 @@ impl Invocation {
         let folder = Folder::claim(&store.folder)?;
         folder.remove_reports()?;
         let readers = vec![Box::new(Terminal::new(&store.folder)) as _, Box::new(folder) as _];
-        Ok(Sink { store, allowances, replay_command: self.replay_command.clone(), readers })
+        let replay_command = self.replay_command.clone();
+        Ok(Sink { store, corpora: Corpora::new(), allowances, replay_command, readers })
     }
 }

@@ -45,6 +45,7 @@ pub(super) fn points(program: &Program, args: &PointsArgs) -> Result<Status> {
         targets: invocation.select(args.target.as_slice())?,
         plans: vec![&MUNGE],
         inputs: Inputs::list(&args.inputs.input, &args.inputs.streams)?,
+        saved: Default::default(),
         baseline: Default::default(),
         seed: Default::default(),
         limits: Limits::new(None, Some(BUILDING_CASES), Some(QUICK_TIME)),

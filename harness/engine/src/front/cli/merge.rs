@@ -1,14 +1,15 @@
 //! `merge`.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::args::MergeArgs;
 use crate::base::error::{Result, usage};
 use crate::base::files;
 use crate::base::status::Status;
+use crate::campaign::{CorpusFolder, SHARD_CORPUS};
 use crate::front::project::open_store;
-use crate::model::report::{Event, Reader, Report};
+use crate::model::report::{Event, Reader, Report, TargetReport};
 use crate::report;
 use crate::report::{Folder, StoredReport, Terminal};
 
@@ -26,7 +27,9 @@ pub(super) fn merge(args: &MergeArgs) -> Result<Status> {
     let out = open_store(Some(&args.out))?.folder;
     let mut folder = Folder::claim(&out)?;
     copy_saved_files(&report, &shards, &out)?;
+    let corpus = args.corpus.clone().unwrap_or_else(|| out.join(SHARD_CORPUS));
     for target in &mut report.targets {
+        unite_corpora(target, &shards, &corpus)?;
         for finding in target.findings.iter_mut().chain(&mut target.allowed) {
             finding.replay = report.replay_command.line(finding, Some(&out));
         }
@@ -47,6 +50,20 @@ fn copy_saved_files(report: &Report, shards: &[StoredReport], out: &Path) -> Res
             )
         })?;
         files::write_once(&out.join(name), &files::read_whole(&source)?)?;
+    }
+    Ok(())
+}
+
+fn unite_corpora(target: &mut TargetReport, shards: &[StoredReport], root: &Path) -> Result<()> {
+    let parts = shards.iter().map(|shard| shard.folder.join(SHARD_CORPUS).join(&target.name));
+    let parts: Vec<PathBuf> = parts.filter(|part| part.is_dir()).collect();
+    if target.corpus.is_some() && !parts.is_empty() {
+        let mut folder = CorpusFolder::open(root, &target.name)?;
+        for file in files::list_inputs(&parts)? {
+            folder.add(&files::read(&file.path)?)?;
+        }
+
+        target.notes.extend(folder.note());
     }
     Ok(())
 }

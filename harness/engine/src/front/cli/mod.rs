@@ -15,6 +15,7 @@ mod minimize;
 mod replay;
 mod request;
 mod run;
+mod shrink;
 mod sizes;
 mod sources;
 mod stdout;

@@ -1,14 +1,16 @@
 //! `run`.
 
+use std::path::Path;
+
 use super::args::RunArgs;
 use super::invocation::Invocation;
 use crate::base::error::{Result, usage};
 use crate::base::status::Status;
-use crate::campaign::{Campaign, Limits, Role};
+use crate::campaign::{Campaign, Corpora, CorpusFolder, Limits, Role, SHARD_CORPUS, Sink};
 use crate::front::program::Program;
 use crate::front::project::project_file;
 use crate::model::sizes::Snapshot;
-use crate::model::target::check_base_is_used;
+use crate::model::target::{Target, check_base_is_used};
 use crate::search::{Inputs, Plan};
 
 pub(super) fn run(program: &Program, args: &RunArgs) -> Result<Status> {
@@ -27,14 +29,20 @@ pub(super) fn run(program: &Program, args: &RunArgs) -> Result<Status> {
     for target in chosen().filter(|target| target.base.is_some() && args.workers.base.is_some()) {
         baseline.replace(&target.name, &[], |_| true);
     }
+    let inputs = Inputs::list(&args.inputs.input, &args.inputs.streams)?;
+    let corpora = open_corpora(args.corpus.as_deref(), chosen())?;
     let campaign = Campaign {
+        saved: corpora
+            .iter()
+            .map(|(name, folders)| (name.clone(), folders[0].files.clone()))
+            .collect(),
         targets,
         plans: Plan::all()
             .iter()
             .copied()
             .filter(|plan| args.only.is_empty() || args.only.contains(plan))
             .collect(),
-        inputs: Inputs::list(&args.inputs.input, &args.inputs.streams)?,
+        inputs,
         baseline,
         seed: args.seed,
         limits: Limits::new(args.profile, args.cases, args.time),
@@ -43,6 +51,20 @@ pub(super) fn run(program: &Program, args: &RunArgs) -> Result<Status> {
     };
     // First, so that the workers start meanwhile.
     let mut workers = invocation.workers(usize::MAX)?;
-    let sink = invocation.sink(&args.output)?;
+    let mut sink = Sink { corpora, ..invocation.sink(&args.output)? };
+    // `merge` may run on another machine, which gets only the output folder.
+    for (name, folders) in sink.corpora.iter_mut().filter(|_| args.shard.is_some()) {
+        folders.push(CorpusFolder::open(&sink.store.folder.join(SHARD_CORPUS), name)?);
+    }
     Ok(campaign.run(&invocation.targets, &mut workers, sink)?.status())
+}
+
+fn open_corpora<'a>(
+    root: Option<&Path>,
+    targets: impl Iterator<Item = &'a Target>,
+) -> Result<Corpora> {
+    let Some(root) = root else { return Ok(Corpora::new()) };
+    targets
+        .map(|Target { name, .. }| Ok((name.clone(), vec![CorpusFolder::open(root, name)?])))
+        .collect()
 }

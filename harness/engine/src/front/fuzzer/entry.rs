@@ -1,12 +1,13 @@
 //! What `libfuzzer!` and `afl!` share: a program that fuzzes one target, and aborts at a finding.
 
 use std::path::Path;
-use std::process;
 use std::time::Duration;
+use std::{env, process};
 
 use super::{InProcess, replay_command};
 use crate::base::error::{Result, usage};
 use crate::base::status::Status;
+use crate::call::sites_of;
 use crate::front::program::Program;
 use crate::model::finding::Finding;
 use crate::model::target;
@@ -14,6 +15,7 @@ use crate::model::target::{Target, TargetId};
 use crate::report::{complain, print_finding};
 use crate::search::fuzz_input::FuzzInput;
 
+const MUTATOR_VARIABLE: &str = "BITSTOMP_MUTATOR";
 /// One input makes several calls, and instrumentation slows each.
 const CALL_TIMEOUTS_PER_INPUT: u32 = 20;
 
@@ -27,6 +29,15 @@ pub(crate) fn own_target(program: &Program) -> Result<(TargetId, Target)> {
         })?,
     };
     Ok((id, targets.swap_remove(id.0)))
+}
+
+/// Whether the mutator does. Seeds and dictionary words are there either way.
+pub(crate) fn uses_points(target: &Target) -> Result<bool> {
+    match env::var_os(MUTATOR_VARIABLE).unwrap_or_default().to_str() {
+        Some("" | "on") => Ok(sites_of(target).next().is_some()),
+        Some("off") => Ok(false),
+        _ => Err(usage!("{MUTATOR_VARIABLE} is `on` or `off`")),
+    }
 }
 
 pub(crate) fn input_timeout(target: &Target) -> Duration {

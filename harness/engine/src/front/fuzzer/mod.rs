@@ -1,8 +1,13 @@
 //! The oracles, in the process of another engine. No worker stands between it and a crash.
 
 #[cfg(any(feature = "libfuzzer", feature = "afl"))]
+#[cfg_attr(not(feature = "libfuzzer"), allow(dead_code, reason = "AFL++ has its own copy"))]
+pub(super) mod client;
+#[cfg(any(feature = "libfuzzer", feature = "afl"))]
 pub(super) mod entry;
 pub(super) mod seeds;
+#[cfg(any(feature = "libfuzzer", feature = "afl"))]
+pub(super) mod server;
 
 use super::project::{project_file, read_allowances};
 use crate::base::error::Result;

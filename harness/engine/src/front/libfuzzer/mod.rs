@@ -10,15 +10,15 @@ use std::process::Command;
 
 use super::fuzzer::InProcess;
 use super::fuzzer::entry::{input_timeout, or_exit, own_target};
+use super::fuzzer::server::serve_if_asked;
 use super::program::Program;
 use crate::base::error::{Result, file_error, usage};
 use crate::base::os;
 use crate::base::seed::Seed;
 use crate::model::target::Target;
 use crate::report::say;
-use mutator::{Mutator, Points};
+use mutator::Mutator;
 
-const MUTATOR_VARIABLE: &str = "BITSTOMP_MUTATOR";
 const RESTARTED_VARIABLE: &str = "BITSTOMP_RESTARTED";
 
 /// There is no mutator while libFuzzer shrinks a crash, which seeds would only replace by another.
@@ -58,6 +58,7 @@ macro_rules! libfuzzer {
 
 #[doc(hidden)]
 pub fn start_libfuzzer(program: &Program) {
+    serve_if_asked(program);
     STATE.set(Some(or_exit(start(program))));
 }
 
@@ -66,15 +67,11 @@ fn start(program: &Program) -> Result<State> {
     if !has_flag("-timeout=") || (has_flag("-seed=") && env::var_os(RESTARTED_VARIABLE).is_none()) {
         return restart(&target);
     }
-    let points = match env::var_os(MUTATOR_VARIABLE).unwrap_or_default().to_str() {
-        Some("" | "on") => Points::Used,
-        Some("off") => Points::Unused,
-        _ => return Err(usage!("{MUTATOR_VARIABLE} is `on` or `off`")),
-    };
+
     let harness = InProcess::new(target)?;
     say!("bitstomp explains any crash file: {}", harness.file_replay_line());
     let is_minimizing = has_flag("-minimize_crash") && !has_flag("-minimize_crash=0");
-    let mutator = (!is_minimizing).then(|| Mutator::new(&harness, points));
+    let mutator = (!is_minimizing).then(|| Mutator::new(&harness)).transpose()?;
     Ok((harness, mutator))
 }
 

@@ -1,17 +1,22 @@
-//! The mutator for libFuzzer: seeds, munges, dictionary words, and libFuzzer's own mutations with
-//! and without checksum repair.
+//! The mutator for libFuzzer: seeds, munges, edits of the layout, dictionary words, and libFuzzer's own
+//! mutations with and without checksum repair.
 //!
 //! libFuzzer neither saves an input nor applies its timeout while a mutator runs, so this one calls
 //! no decoder. It hands out a [`MungedInput`] as the mutation. The test callback unpacks that, under
 //! libFuzzer's watch but with its coverage discarded, and the bare streams that result are the next
 //! mutations. If a probe crashes, that input is the crash file, and it replays.
 
+use std::{env, io};
+
 use rand::Rng as _;
 use rand::seq::{IndexedRandom, IteratorRandom};
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::seed::{Rng, Seed};
 use crate::call::{PointKey, sites_of};
+use crate::front::fuzzer::client::Client;
+use crate::front::fuzzer::entry::uses_points;
+use crate::front::fuzzer::server::BROOD_SIZE;
 use crate::front::fuzzer::{InProcess, seeds};
 use crate::judge::judge_encoding;
 use crate::model::case::{Draft, Expect};
@@ -24,6 +29,7 @@ use crate::search::{Dictionary, values};
 /// Finding a field costs tens of decodes, so one search serves this many munges.
 const MUNGES_PER_FIELD: u32 = 12;
 /// Of the mutations that start from a bare stream, one in so many is of each kind.
+const ONE_IN_TO_BREED: u32 = 48;
 const ONE_IN_TO_MUNGE: u32 = 24;
 const ONE_IN_TO_WRITE_A_WORD: u32 = 16;
 const ONE_IN_TO_REPAIR: u32 = 2;
@@ -33,13 +39,6 @@ const ONE_IN_TO_MUNGE_A_PAIR: u32 = 8;
 const ONE_IN_TO_KEEP_A_ROUND_TRIP: u32 = 8;
 const RECENT_COUNT: usize = 32;
 
-/// Whether the mutator uses points at all. Seeds and dictionary words are there either way.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Points {
-    Used,
-    Unused,
-}
-
 /// What the mutator last handed out, if the test callback has more to do than judge it.
 enum Pending {
     /// A bare stream or a round trip.
@@ -47,6 +46,7 @@ enum Pending {
     Unpack(MungedInput),
     /// A bare stream, with the story of how it was made.
     Judge(Draft),
+    Child(Vec<u8>),
 }
 
 /// A stream, and a field of it that gets several munges in a row.
@@ -57,12 +57,13 @@ struct Focus {
 }
 
 pub(super) struct Mutator {
-    points: Points,
     has_checksums: bool,
     /// Missing until libFuzzer's first random number has come.
     seeds: Option<std::vec::IntoIter<Origin>>,
     dictionary: Dictionary,
     focus: Option<Focus>,
+    /// Missing if there are no points to use.
+    client: Option<Client>,
     /// Bare streams that libFuzzer has asked to mutate.
     recent: [Vec<u8>; RECENT_COUNT],
     /// What earlier unpacking has made.
@@ -76,14 +77,16 @@ impl Pending {
             Self::Seed(input) => input.to_bytes(),
             Self::Unpack(munged) => FuzzInput::Munged(munged.clone()).to_bytes(),
             Self::Judge(draft) => draft.stream.clone(),
+            Self::Child(stream) => stream.clone(),
         }
     }
 }
 
 impl Mutator {
-    pub(super) fn new(harness: &InProcess, points: Points) -> Self {
-        Self {
-            points,
+    pub(super) fn new(harness: &InProcess) -> Result<Self> {
+        let start = || Client::start(env::current_exe()?.as_os_str());
+        Ok(Self {
+            client: uses_points(&harness.target)?.then(start).transpose().map_err(broken_server)?,
             has_checksums: sites_of(&harness.target)
                 .any(|site| PointKey::unreached(site).site().is_checksum),
             seeds: None,
@@ -92,7 +95,7 @@ impl Mutator {
             recent: Default::default(),
             waiting: Vec::new(),
             current: None,
-        }
+        })
     }
 
     /// Changes the first `len` bytes of `buffer` into at most `max_len`, and returns the new length.
@@ -112,7 +115,18 @@ impl Mutator {
             }
         }
         let len = self.choose_base(buffer, len, rng);
-        let uses_points = self.points == Points::Used && !is_structured(&buffer[..len]);
+        let uses_points = self.client.is_some() && !is_structured(&buffer[..len]);
+        if let Some(client) =
+            self.client.as_mut().filter(|_| uses_points && rng.random_ratio(1, ONE_IN_TO_BREED))
+        {
+            for _ in 0..BROOD_SIZE {
+                let child = client.child_of(&buffer[..len], rng.random()).map_err(broken_server)?;
+                if child.is_empty() {
+                    break;
+                }
+                self.waiting.push(Pending::Child(child));
+            }
+        }
         if uses_points && rng.random_ratio(1, ONE_IN_TO_MUNGE) {
             let munges = vec![blind_addition(1, rng)];
             let munged =
@@ -221,7 +235,7 @@ impl Mutator {
     /// The test callback. Returns whether the input's coverage counts.
     pub(super) fn test(&mut self, harness: &mut InProcess, bytes: &[u8]) -> Result<bool> {
         match self.current.take().filter(|(handed_out, _)| handed_out == bytes) {
-            None => Ok(harness.test_or_abort(bytes)),
+            None | Some((_, Pending::Child(_))) => Ok(harness.test_or_abort(bytes)),
             Some((_, Pending::Seed(input))) => {
                 harness.test_or_abort(bytes);
                 self.learn(harness, input).map(|()| true)
@@ -257,6 +271,10 @@ impl Mutator {
             }
         })
     }
+}
+
+fn broken_server(error: io::Error) -> Error {
+    Error::Worker(format!("the one that edits layouts: {error}"))
 }
 
 /// Of any point that the stream turns out to reach, and as often as not of its first hit.

@@ -1,6 +1,7 @@
 //! What a run has to say, as it goes.
 
 use super::Report;
+use super::corpus::Growth;
 use super::finding::FindingReport;
 use crate::base::error::Result;
 
@@ -11,6 +12,7 @@ pub(crate) enum Event<'a> {
         cases: u64,
         finding_count: usize,
         share_done: f64,
+        growth: Option<Growth>,
     },
     /// A new signature, or its first real file. The case is saved, but not yet minimized.
     Found {

@@ -1,6 +1,7 @@
 //! The contents of report.json, which docs/reports.md documents. Within a schema, fields are only added.
 
 mod conformance;
+mod corpus;
 mod event;
 mod finding;
 mod point;
@@ -13,6 +14,7 @@ use super::sizes::SizeRow;
 use crate::base::status::Status;
 use crate::base::text::counted;
 pub(crate) use conformance::{Conformance, VectorReport, VectorResult};
+pub(crate) use corpus::{CorpusReport, Growth, IslandReport, Milestone};
 pub(crate) use event::{Event, Reader};
 pub(crate) use finding::{
     FindingReport, HexRow, INPUTS_FOLDER, ReplayCommand, SavedFiles, StepReport,
@@ -60,6 +62,10 @@ pub(crate) struct TargetReport {
     pub no_valid_start: bool,
     #[serde(default)]
     pub rejected_streams: Vec<RejectedStream>,
+    #[serde(default)]
+    pub islands: Vec<IslandReport>,
+    #[serde(default)]
+    pub corpus: Option<CorpusReport>,
     pub conformance: Option<Conformance>,
 }
 
@@ -109,6 +115,10 @@ impl Report {
         findings.flat_map(|finding| finding.saved.names())
     }
 
+    pub(crate) fn growth(&self) -> Option<Growth> {
+        self.targets.iter().filter_map(TargetReport::growth).reduce(Growth::and)
+    }
+
     fn without_valid_start(&self) -> Option<&TargetReport> {
         self.targets.iter().find(|target| target.no_valid_start)
     }
@@ -128,7 +138,7 @@ impl Report {
             self.shard.is_none() && target.plans.iter().any(|plan| plan.name.as_str() == "munge")
         };
         let points = self.targets.iter().filter(munges).flat_map(|target| &target.points);
-        points.filter(|point| point.is_reached() && point.counts.munges == 0).count()
+        points.filter(|point| point.counts.hits > 0 && point.counts.munges == 0).count()
     }
 
     /// A few words, such as "2 findings in 81234 cases".
@@ -166,6 +176,10 @@ impl TargetReport {
         ];
         let [points, reached, damaged_only, munged, findings] = counts.map(|count| count as u64);
         [self.cases, points, reached, damaged_only, munged, findings]
+    }
+
+    pub(crate) fn growth(&self) -> Option<Growth> {
+        self.islands.iter().filter_map(IslandReport::growth).reduce(Growth::and)
     }
 
     pub(crate) fn damaged_only_count(&self) -> usize {

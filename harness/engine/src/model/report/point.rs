@@ -43,8 +43,9 @@ pub(crate) struct PointCounts {
 }
 
 impl PointCounts {
-    pub(crate) fn count_munge(&mut self, judged: &Judged) {
+    pub(crate) fn count_munge(&mut self, judged: &Judged, is_written: bool) {
         self.munges += 1;
+        self.written += u64::from(is_written);
         *match judged {
             _ if judged.has_failed() => &mut self.failed,
             _ if judged.is_accepted() => &mut self.accepted,

@@ -31,6 +31,13 @@ impl Sample {
         *len_bytes
     }
 
+    pub(crate) fn path(&self) -> Option<&Path> {
+        match self {
+            Self::BuiltIn { .. } => None,
+            Self::File { path, .. } | Self::FileStart { path, .. } => Some(path.as_ref()),
+        }
+    }
+
     pub(crate) fn load(&self) -> Result<Vec<u8>> {
         match self {
             Self::BuiltIn { texture, len_bytes, seed } => {

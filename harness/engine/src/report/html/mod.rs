@@ -2,6 +2,7 @@
 
 mod conformance;
 mod finding;
+mod growth;
 mod hex;
 mod points;
 mod sizes;
@@ -39,7 +40,7 @@ pub(super) fn render(report: &Report) -> String {
                         h2 { "Targets" }
                         @for target in &fuzzed {
                             @let is_open = fuzzed.len() <= MAX_OPEN_TARGETS || !target.findings.is_empty();
-                            (target::section(target, is_open))
+                            (target::section(target, is_open, report.seconds))
                         }
                     }
                 }

@@ -2,11 +2,11 @@
 
 use maud::{Markup, html};
 
-use super::{number_cell, percent, points, remarks, sizes};
+use super::{growth, number_cell, percent, points, remarks, sizes};
 use crate::model::report::{PlanReport, TargetReport};
 use crate::report::words::{duration, many};
 
-pub(super) fn section(target: &TargetReport, is_open: bool) -> Markup {
+pub(super) fn section(target: &TargetReport, is_open: bool, run_seconds: f64) -> Markup {
     let (finding_count, point_count) = (target.findings.len() as u64, target.points.len());
     html! {
         details.card.target open[is_open] {
@@ -27,6 +27,7 @@ pub(super) fn section(target: &TargetReport, is_open: bool) -> Markup {
             }
             (remarks(target))
             (points::map(&target.points))
+            (growth::plot(target, run_seconds))
             (sizes::plot(&target.sizes))
             (plans(&target.plans))
         }

@@ -22,15 +22,19 @@ use serde::{Deserialize, Serialize};
 use super::corpus::Corpus;
 use super::inputs::Inputs;
 use super::tester::{Calibration, Feedback, Tester, UnitResult};
+use crate::base::bytes::Bytes;
 use crate::base::error::{Error, Result};
 use crate::base::registry::register;
 use crate::base::seed::Seed;
 use crate::judge::Judge;
 use crate::model::finding::Finding;
 use crate::model::plan_name::PlanName;
+use crate::model::report::IslandReport;
+use crate::model::samples::Sample;
 use crate::model::shard::Shard;
 use crate::model::sizes::Snapshot;
 use crate::model::target::Target;
+pub(crate) use evolve::EVOLVE;
 pub(crate) use munge::{MUNGE, Stage, building_unit};
 pub(crate) use roundtrip::ROUNDTRIP;
 
@@ -103,6 +107,8 @@ impl PartialEq for Plan {
 pub(crate) struct PlanInput<'a> {
     pub target: &'a Target,
     pub inputs: &'a Inputs,
+    /// The files of the target's `--corpus` folder, in the order of their paths.
+    pub saved: &'a [Sample],
     pub baseline: &'a Snapshot,
     pub seed: Seed,
     pub shard: Option<Shard>,
@@ -136,6 +142,24 @@ pub(crate) trait Sequence {
 
     /// The units are numbered from 0, in the order in which they were given out.
     fn complete(&mut self, _number: u64, _feedback: &Feedback) {}
+
+    fn keeper(&mut self) -> Option<&mut dyn Keeper> {
+        None
+    }
+}
+
+/// A sequence that keeps streams of its own.
+pub(crate) trait Keeper {
+    fn report(&self) -> &IslandReport;
+
+    /// The unsaved streams that have shown a new feature since the last call.
+    fn take_novel(&mut self) -> Vec<Bytes>;
+
+    /// Adopts what its last units have found, and gives every unsaved stream that it keeps.
+    fn finish(&mut self) -> Vec<Bytes>;
+
+    /// The saved streams that pass, and have no feature that another does not show as cheaply.
+    fn superseded(&self) -> Vec<&Sample>;
 }
 
 /// What a plan does with one unit, in a worker.

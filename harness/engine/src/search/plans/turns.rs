@@ -71,8 +71,10 @@ mod tests {
             let (mut turns, mut cases) = (WeightedTurns::new((0..3).zip(weights)), [0; 3]);
             for _ in 0..2000 {
                 turns.next(|source: usize| {
-                    let mut unit =
-                        Unit::from(Calibration { origins: Vec::new(), max_generated_bytes: 0 });
+                    let mut unit = Unit::from(Calibration::Whole {
+                        origins: Vec::new(),
+                        max_generated_bytes: 0,
+                    });
                     unit.quota = rng.random_range(1..=10 * (source as u64 + 1));
                     // The last source has nothing, and must not hold up the others.
                     cases[source] += unit.quota;

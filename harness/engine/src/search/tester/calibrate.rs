@@ -1,29 +1,36 @@
 //! Tracing a stream with every decoder, to learn which points it reaches.
 
-use rustc_hash::FxHashSet;
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use serde::{Deserialize, Serialize};
 
 use super::Tester;
 use crate::base::bytes::Bytes;
 use crate::base::error::Result;
-use crate::call::{Keep, PointKey, Probe, Run, Setup, Trace, Usage};
+use crate::call::{Keep, PointId, PointKey, Probe, Run, Setup, Trace};
+use crate::field::{Marks, abridged};
 use crate::judge::Depth;
 use crate::model::case::{Action, Case, Draft, Expect, Injection};
 use crate::model::judged::Judged;
 use crate::model::outcome::Outcome;
-use crate::model::samples::Origin;
+use crate::model::samples::{Origin, Sample};
 use crate::model::target::DecoderId;
 use crate::search::feature::novel_hits;
-use crate::search::parent::{Calibrated, Coder, Parent};
+use crate::search::parent::{Calibrated, Coder, Parent, Reading};
 
 /// In a longer stream, a visit costs too much.
 const MAX_FEATURED_BYTES: usize = 4096;
 
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Calibration {
-    pub origins: Vec<Origin>,
-    /// A generated stream is passed over if it and its output come to more.
-    pub max_generated_bytes: usize,
+pub(crate) enum Calibration {
+    Whole {
+        origins: Vec<Origin>,
+        /// A generated stream is passed over if it and its output come to more.
+        max_generated_bytes: usize,
+    },
+    /// Of small streams that are made from a large one.
+    Abridged(Sample),
 }
 
 impl Parent {
@@ -57,12 +64,12 @@ impl Parent {
     ) -> Calibrated {
         let (mut is_valid, mut cost, mut reach) = (false, 0, Vec::new());
         let (mut novel, mut seen, mut paths) = (Vec::new(), FxHashSet::default(), Vec::new());
-        let keep = if self.stream.len() <= MAX_FEATURED_BYTES { Keep::Some } else { Keep::None };
+
         for coder in coders {
-            let run = self.trace(tester, coder, keep);
+            let run = self.trace(tester, coder, Keep::Some);
             // Decoders that share their code often take the same path.
             let path = run.trace.hits.last().map(|hit| hit.path_hash);
-            if !paths.contains(&path) {
+            if !paths.contains(&path) && self.stream.len() <= MAX_FEATURED_BYTES {
                 paths.push(path);
                 let found = novel_hits(&run.trace.hits).into_iter();
                 novel.extend(found.filter(|new| new.is_new_to(&mut seen)).map(|new| (coder, new)));
@@ -89,9 +96,17 @@ impl Parent {
     }
 }
 
-fn own_points(tester: &Tester, trace: &Trace) -> Vec<(PointKey, Usage)> {
+fn own_points(tester: &Tester, trace: &Trace) -> Vec<(PointKey, Reading)> {
+    let mut hashers: FxHashMap<PointId, FxHasher> = FxHashMap::default();
+    for hit in &trace.hits {
+        (hit.nth, hit.value, hit.width_bits).hash(hashers.entry(hit.point.id).or_default());
+    }
     let own = trace.points.iter().filter(|(point, _)| point.belongs_to(tester.judge.target()));
-    own.map(|(point, usage)| (point.key.clone(), *usage)).collect()
+    let values_hash = |point: PointId| hashers.get(&point).map_or(0, FxHasher::finish);
+    own.map(|(point, usage)| {
+        (point.key.clone(), Reading { usage: *usage, values_hash: values_hash(point.id) })
+    })
+    .collect()
 }
 
 /// Every decoder that can have points.
@@ -101,40 +116,73 @@ pub(super) fn decoder_coders<'a>(tester: &Tester<'a>) -> impl Iterator<Item = Co
 
 impl Calibration {
     pub(crate) fn perform(self, tester: &mut Tester) -> Result<()> {
-        let mut calibrated = Vec::new();
-        for origin in self.origins {
-            if tester.judge.executor.should_stop() {
-                break;
+        match self {
+            Self::Whole { origins, max_generated_bytes } => {
+                calibrate_whole(tester, origins, max_generated_bytes)
             }
-            let stream = match &origin {
-                Origin::Encoded { .. } => {
-                    calibrated.extend(calibrate_encoded(tester, origin)?);
-                    continue;
-                }
-                Origin::Generated(seed) => tester
-                    .judge
-                    .executor
-                    .generate(*seed)?
-                    .filter(|(made, _)| {
-                        made.stream.len() + made.plain().map_or(0, <[u8]>::len)
-                            <= self.max_generated_bytes
-                    })
-                    .map(|(made, _)| made.stream.into()),
-                _ => tester.judge.build(&origin)?,
-            };
-            calibrated.extend(stream.map(|stream| {
-                Parent::of_stream(origin, stream).calibrate(tester, decoder_coders(tester))
-            }));
+            Self::Abridged(file) => {
+                calibrate_abridged(tester, &file);
+                Ok(())
+            }
         }
-        for Calibrated { parent, .. } in calibrated
-            .iter()
-            .filter(|it| !it.is_valid && matches!(it.parent.origin, Origin::Sample(_)))
-        {
-            tester.count_start(&parent.stream, &parent.origin, &Judged::default());
-        }
-        tester.calibrated.extend(calibrated);
-        Ok(())
     }
+}
+
+fn calibrate_abridged(tester: &mut Tester, file: &Sample) {
+    let Some(whole) = tester.load(file) else { return };
+    let mut prober = tester.prober(DecoderId(0));
+    prober.follow_marks(
+        &whole[..whole.len().min(MAX_FEATURED_BYTES)],
+        Marks::Fields,
+        &Probe::waiving(),
+    );
+    for stream in abridged(&mut prober, &whole) {
+        let mut draft = Draft::new(&stream.into());
+        tester.repair(&mut draft);
+        let parent =
+            Parent::of_stream(Origin::Derived(format!("{file}, abridged")), draft.stream.into());
+        tester.test_probe_failures(&parent);
+        let calibrated = parent.calibrate(tester, decoder_coders(tester));
+        tester.calibrated.push(calibrated);
+    }
+}
+
+fn calibrate_whole(
+    tester: &mut Tester,
+    origins: Vec<Origin>,
+    max_generated_bytes: usize,
+) -> Result<()> {
+    let mut calibrated = Vec::new();
+    for origin in origins {
+        if tester.judge.executor.should_stop() {
+            break;
+        }
+        let stream = match &origin {
+            Origin::Encoded { .. } => {
+                calibrated.extend(calibrate_encoded(tester, origin)?);
+                continue;
+            }
+            Origin::Generated(seed) => tester
+                .judge
+                .executor
+                .generate(*seed)?
+                .filter(|(made, _)| {
+                    made.stream.len() + made.plain().map_or(0, <[u8]>::len) <= max_generated_bytes
+                })
+                .map(|(made, _)| made.stream.into()),
+            _ => tester.judge.build(&origin)?,
+        };
+        calibrated.extend(stream.map(|stream| {
+            Parent::of_stream(origin, stream).calibrate(tester, decoder_coders(tester))
+        }));
+    }
+    for Calibrated { parent, .. } in
+        calibrated.iter().filter(|it| !it.is_valid && matches!(it.parent.origin, Origin::Sample(_)))
+    {
+        tester.count_start(&parent.stream, &parent.origin, &Judged::default());
+    }
+    tester.calibrated.extend(calibrated);
+    Ok(())
 }
 
 fn calibrate_encoded(tester: &mut Tester, origin: Origin) -> Result<Option<Calibrated>> {

@@ -84,6 +84,10 @@ impl<'a> Tester<'a> {
         self.quota
     }
 
+    pub(crate) fn case_count(&self) -> u64 {
+        self.stats.cases
+    }
+
     /// For calls that are no cases.
     pub(crate) fn prober(&mut self, decoder: DecoderId) -> Prober<'_, 'a> {
         self.judge.prober(decoder)
@@ -108,9 +112,7 @@ impl<'a> Tester<'a> {
         for (_, Slot { point, .. }) in layout.slots().filter(|(_, slot)| slot.is_pinned) {
             if !counted.contains(&point.id) && point.belongs_to(self.judge.target()) {
                 counted.push(point.id);
-                let counts = self.stats.point(&point.key);
-                counts.count_munge(judged);
-                counts.written += 1;
+                self.stats.point(&point.key).count_munge(judged, true);
             }
         }
     }
@@ -141,6 +143,14 @@ impl<'a> Tester<'a> {
                 self.round_trip(sample, encoder, size)
             }
         }
+    }
+
+    /// Tests a stream of a saved corpus, outside the quota: no budget may leave one out.
+    pub(crate) fn test_saved(&mut self, stream: &Bytes, origin: &Origin) -> Option<Judged> {
+        let judged = (!self.judge.executor.should_stop())
+            .then(|| self.test(&Draft::new(stream), origin, &Expect::Nothing))?;
+        self.stats.has_valid_start |= judged.is_accepted();
+        Some(judged)
     }
 
     /// Gives nothing, and ends the unit with an error, if the sample cannot be read.

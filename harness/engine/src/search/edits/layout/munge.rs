@@ -19,8 +19,8 @@ register!(
 
 register!(
     LAYOUT_EDITS,
-    static TWINS: LayoutEdit =
-        LayoutEdit { name: "twins", mechanism: Mechanism::Munges, weight: 4, apply: munge_twins };
+    static EQUALS: LayoutEdit =
+        LayoutEdit { name: "equals", mechanism: Mechanism::Munges, weight: 4, apply: munge_equals };
 );
 
 pub(super) fn other_value(Editor { layout, grammar, rng, .. }: &mut Editor, slot: &Slot) -> u64 {
@@ -55,15 +55,15 @@ fn munge(editor: &mut Editor) -> Option<Cause> {
 }
 
 /// Fields that are equal often have to be.
-fn munge_twins(editor: &mut Editor) -> Option<Cause> {
+fn munge_equals(editor: &mut Editor) -> Option<Cause> {
     let (_, slot) = pick_field(editor.layout, editor.rng, |slot| !slot.is_bulk && slot.value > 1)?;
-    let twins =
+    let equals =
         editor.layout.slots().filter(|(_, other)| !other.is_bulk && other.value == slot.value);
-    let mut twins: Vec<usize> = twins.map(|(index, _)| index).collect();
-    let value =
-        Some(other_value(editor, &slot)).filter(|value| *value != slot.value && twins.len() > 1)?;
-    twins.retain(|index| editor.set(*index, value));
-    let first = field_label(editor.layout, *twins.first()?);
-    let others = counted(twins.len() - 1, "equal field");
+    let mut equals: Vec<usize> = equals.map(|(index, _)| index).collect();
+    let value = Some(other_value(editor, &slot))
+        .filter(|value| *value != slot.value && equals.len() > 1)?;
+    equals.retain(|index| editor.set(*index, value));
+    let first = field_label(editor.layout, *equals.first()?);
+    let others = counted(equals.len() - 1, "equal field");
     Some(Cause::Reshape(format!("munge {first} and {others} = {value} (was {})", slot.value)))
 }

@@ -17,7 +17,7 @@ use crate::model::outcome::Outcome;
 use crate::model::samples::Origin;
 use crate::model::target::DecoderId;
 use crate::model::violation::gist;
-use crate::search::parent::{Coder, MungeSite, Parent};
+use crate::search::parent::{Coder, MungeSite, Parent, Twin};
 pub(crate) use limits::LimitSearch;
 pub(crate) use new_points::NewPoints;
 
@@ -62,6 +62,7 @@ pub(crate) struct Munger<'m, 'a> {
     parent: &'m Parent,
     coder: Coder,
     known: Vec<PointId>,
+    twins: &'m [Twin],
     new_points: NewPoints,
     effort: Effort,
 }
@@ -78,6 +79,7 @@ impl<'m, 'a> Munger<'m, 'a> {
             parent: &site.parent,
             coder: site.coder,
             known: site.known.to_vec(),
+            twins: &site.twins,
             new_points,
             effort,
         }
@@ -203,10 +205,8 @@ impl<'m, 'a> Munger<'m, 'a> {
         };
         // An encoder may discard the trial in which it was munged, and then nothing new was tested.
         let is_void = stream.as_deref() == Some(&*self.parent.stream);
-        for (hit, _) in munged.munges.iter().filter(|_| !is_void) {
-            let counts = self.tester.stats.point(&hit.point.key);
-            counts.count_munge(&judged);
-            counts.written += u64::from(stream.is_some());
+        if !is_void {
+            self.count(&munged, &judged, stream.is_some());
         }
         self.tester.test_probe_failures(self.parent);
         if sight.has_unknown_point {
@@ -216,6 +216,25 @@ impl<'m, 'a> Munger<'m, 'a> {
             );
         }
         Some(sight.response)
+    }
+
+    /// Every decoder has seen a munge that was written back. An injected one is repeated for twins.
+    fn count(&mut self, munged: &Munged, judged: &Judged, is_written: bool) {
+        let mut repeats: Vec<(DecoderId, Judged)> = Vec::new();
+        for (hit, _) in &munged.munges {
+            self.tester.stats.point(&hit.point.key).count_munge(judged, is_written);
+            let is_own = |twin: &&Twin| {
+                twin.original == hit.point.id && matches!(self.coder, Coder::Decoder(_))
+            };
+            for twin in Vec::from_iter(self.twins.iter().filter(is_own)) {
+                if !is_written && repeats.iter().all(|(decoder, _)| *decoder != twin.decoder) {
+                    repeats.push((twin.decoder, self.test_injected(twin.decoder, munged).0));
+                }
+                let repeat = repeats.iter().find(|(decoder, _)| *decoder == twin.decoder);
+                let judged = repeat.map_or(judged, |(_, judged)| judged);
+                self.tester.stats.point(&twin.key).count_munge(judged, is_written);
+            }
+        }
     }
 
     fn observe(&self, run: &Run, munged: &Munged) -> Observed {

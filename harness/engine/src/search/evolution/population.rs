@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 use super::features::{CostClass, FeatureId};
 use crate::base::bytes::Bytes;
 use crate::base::seed::Rng;
-use crate::model::case::Change;
-use crate::model::samples::Origin;
+use crate::model::case::{Change, Draft};
+use crate::model::samples::{Origin, Sample};
 use crate::search::mechanism::knob;
 
 /// Past either, a stream is kept only in place of others.
@@ -22,22 +22,26 @@ const CHEAP: u64 = 256;
 
 /// A stream, as changes to the last of its ancestors that was valid.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Member {
+pub(crate) struct Member {
     /// Of the starting stream that it descends from.
-    pub root: Origin,
-    pub is_root: bool,
-    pub input: Bytes,
-    pub changes: Vec<Change>,
+    pub(super) root: Origin,
+    is_root: bool,
+    pub(super) input: Bytes,
+    changes: Vec<Change>,
 }
 
 /// A stream that showed something new to the unit that made it.
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Nominee {
-    pub member: Member,
-    pub is_valid: bool,
-    pub cost: u64,
-    pub features: Vec<FeatureId>,
+pub(crate) struct Nominee {
+    pub(super) member: Member,
+    pub(super) is_valid: bool,
+    pub(super) cost: u64,
+    pub(super) features: Vec<FeatureId>,
 }
+
+/// The least cost at which each feature has been shown.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Records(pub(super) Vec<(FeatureId, CostClass)>);
 
 struct Kept {
     member: Member,
@@ -49,7 +53,7 @@ struct Kept {
 }
 
 #[derive(Default)]
-pub(super) struct Population {
+pub(crate) struct Population {
     /// By number, in the order of arrival.
     kept: BTreeMap<u64, Kept>,
     arrival_count: u64,
@@ -58,6 +62,36 @@ pub(super) struct Population {
 }
 
 impl Member {
+    pub(crate) fn root(origin: Origin, stream: Bytes) -> Self {
+        Self { root: origin, is_root: true, input: stream, changes: Vec::new() }
+    }
+
+    /// `draft` goes on from this member's own.
+    pub(super) fn child(&self, draft: &Draft, is_valid: bool) -> Self {
+        match is_valid {
+            true => {
+                Self { is_root: false, ..Self::root(self.root.clone(), draft.stream[..].into()) }
+            }
+            false => Self { changes: draft.changes.clone(), ..self.clone() },
+        }
+    }
+
+    pub(super) fn draft(&self) -> Draft {
+        Draft::with_changes(&self.input, self.changes.iter().cloned())
+    }
+
+    pub(crate) fn stream(&self) -> Bytes {
+        if self.changes.is_empty() { self.input.clone() } else { self.draft().stream.into() }
+    }
+
+    /// The file that holds this very stream, if it came from one.
+    pub(crate) fn file(&self) -> Option<&Sample> {
+        match &self.root {
+            Origin::Sample(file) if self.is_root && self.changes.is_empty() => Some(file),
+            _ => None,
+        }
+    }
+
     pub(super) fn origin(&self) -> Origin {
         match self.is_root {
             true => self.root.clone(),
@@ -78,19 +112,26 @@ impl Kept {
 }
 
 impl Population {
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.kept.len()
     }
 
-    pub(super) fn feature_count(&self) -> usize {
+    pub(crate) fn feature_count(&self) -> usize {
         self.holders.len()
     }
 
-    pub(super) fn records(&self) -> Vec<(FeatureId, CostClass)> {
-        self.holders.iter().map(|(feature, (cost, _))| (*feature, *cost)).collect()
+    pub(crate) fn members(&self) -> impl Iterator<Item = &Member> {
+        self.kept.values().map(|kept| &kept.member)
     }
 
-    pub(super) fn adopt(&mut self, Nominee { member, is_valid, cost, features }: Nominee) {
+    pub(crate) fn records(&self) -> Records {
+        Records(self.holders.iter().map(|(feature, (cost, _))| (*feature, *cost)).collect())
+    }
+
+    /// Gives the member back if it has a feature that no other has had.
+    pub(crate) fn adopt(&mut self, nominee: Nominee) -> Option<&Member> {
+        let (Nominee { member, is_valid, cost, features }, known_count) =
+            (nominee, self.holders.len());
         let (class, number, mut held_count) = (CostClass::of(cost), self.arrival_count, 0);
         for feature in features {
             let has_room = self.holders.len() < MAX_FEATURES && self.total_bytes < MAX_TOTAL_BYTES;
@@ -106,6 +147,7 @@ impl Population {
             self.total_bytes += member.input.len();
             self.kept.insert(number, Kept { member, is_valid, cost, held_count, turn_count: 0 });
         }
+        self.kept.get(&number).filter(|_| self.holders.len() > known_count).map(|kept| &kept.member)
     }
 
     fn take_from(&mut self, number: u64) {
@@ -129,7 +171,7 @@ impl Population {
     }
 
     /// Draws parents, and counts their turns.
-    pub(super) fn draw(&mut self, count: usize, rng: &mut Rng) -> Vec<Member> {
+    pub(crate) fn draw(&mut self, count: usize, rng: &mut Rng) -> Vec<Member> {
         let worths = self.worths();
         let weights = self.kept.iter().map(|(number, kept)| kept.weight(worths[number] as f64));
         let Ok(weights) = WeightedIndex::new(weights) else { return Vec::new() };

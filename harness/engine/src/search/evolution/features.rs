@@ -15,7 +15,7 @@ const NO_NAME: u64 = FeatureId::GROUP_COUNT as u64 / 2 - 1;
 
 /// A hash of one fact, and its group. Another source of feedback needs only to add its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(super) struct FeatureId(u32);
+pub(crate) struct FeatureId(u32);
 
 /// Stands in for the time of a call. It goes up by one for each fifth more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -3,100 +3,30 @@
 //! A step is kept if the decoder then gets further. The steps that led to an accepted stream are
 //! remembered under the error that each overcame, and are tried first the next time.
 
-use std::collections::BTreeMap;
-
 use rand::Rng as _;
 use rand::seq::IndexedRandom;
-use serde::{Deserialize, Serialize};
 
+use super::child::{Child, full_probe};
 use super::features::cost_of;
+use super::remedy::{Aim, Remedies, Remedy};
 use crate::base::seed::Rng;
-use crate::call::{Keep, NameId, Probe, Run};
+use crate::call::{NameId, Run};
 use crate::field::{Grammar, Layout, PieceKind, Prober, Resumed, Slot};
-use crate::model::case::{Cause, Draft};
+use crate::model::case::Cause;
 use crate::model::outcome::{Outcome, OutcomeClass};
 use crate::search::edits::{munge_cause, pick_gap, place_label, skewed};
 use crate::search::mechanism::{Mechanism, knob};
 
 const MAX_PASSES: usize = 16;
 const MAX_STEPS: usize = 12;
-const MAX_REMEDIES_PER_ERROR: usize = 8;
-const MAX_ERRORS: usize = 256;
+
 /// The check that failed is most often about one of the last fields.
 const RECENT_FIELDS: usize = 5;
 const MAX_SCANNED: u64 = 16;
 const MAX_SPENT: u64 = 1 << 18;
 
-pub(super) fn full_probe() -> Probe<'static> {
-    Probe { keep: Keep::First, ..Probe::waiving() }
-}
-
-/// A stream under edit, in both its forms.
-#[derive(Clone)]
-pub(super) struct Child {
-    pub layout: Layout,
-    pub draft: Draft,
-}
-
-impl Child {
-    pub(super) fn record(&mut self, cause: Cause) {
-        self.draft.turn_into(self.layout.render(), cause);
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-enum Remedy {
-    Set(NameId, Aim),
-    /// The least value that lets the decoder get as far as a large one does, as for a total.
-    Fit(NameId),
-    /// The first small value that lets the decoder go on, as for a count.
-    Scan(NameId),
-    /// More of the fields that were read last.
-    Extend,
-    /// None of the fields that follow those.
-    Trim,
-    GrowGap,
-    ZeroGap,
-    /// The longest start of a gap that gives another result.
-    CutGap,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-enum Aim {
-    Known,
-    Zero,
-    One,
-    Next,
-    Previous,
-    /// By as much as the last munge moved its field, or against that, or to the same value.
-    Along,
-    Against,
-    Alike,
-}
-
-/// By error, the latest last.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Remedies(BTreeMap<OutcomeClass, Vec<Remedy>>);
-
-impl Remedies {
-    fn remember(&mut self, error: OutcomeClass, remedy: Remedy) {
-        if self.0.len() < MAX_ERRORS || self.0.contains_key(&error) {
-            let known = self.0.entry(error).or_default();
-            known.retain(|other| *other != remedy);
-            known.push(remedy);
-            known.drain(..known.len().saturating_sub(MAX_REMEDIES_PER_ERROR));
-        }
-    }
-
-    pub(super) fn absorb(&mut self, other: Self) {
-        for (error, remedies) in other.0 {
-            remedies.into_iter().for_each(|remedy| self.remember(error, remedy));
-        }
-    }
-}
-
-pub(super) struct Mender<'m, 'a> {
-    pub prober: Prober<'m, 'a>,
+pub(super) struct Mender<'m, 'p, 'a> {
+    pub prober: &'m mut Prober<'p, 'a>,
     pub grammar: &'m Grammar,
     pub remedies: &'m mut Remedies,
     pub rng: &'m mut Rng,
@@ -129,7 +59,7 @@ impl State {
     }
 }
 
-impl Mender<'_, '_> {
+impl Mender<'_, '_, '_> {
     /// `run` is of the child, and a rejection. Gives the child that got furthest, with its run.
     pub(super) fn mend(&mut self, Child { layout, mut draft }: Child, run: Run) -> (Child, Run) {
         let munge = draft.changes.iter().rev().find_map(|change| match &change.cause {
@@ -188,10 +118,9 @@ impl Mender<'_, '_> {
     }
 
     fn choose(&mut self, error: OutcomeClass, state: &State) -> Remedy {
-        let known =
-            self.remedies.0.get(&error).filter(|_| self.rng.random_ratio(knob("known", 70), 100));
-        if let Some(remedy) = known.and_then(|known| known.choose(self.rng)) {
-            return *remedy;
+        let known = self.remedies.known_for(error);
+        if !known.is_empty() && self.rng.random_ratio(knob("known", 70), 100) {
+            return known[self.rng.random_range(0..known.len())];
         }
         let mut names: Vec<NameId> = Vec::new();
         for (_, slot) in state.free_fields() {

@@ -1,7 +1,9 @@
 //! The AFL++ front end.
 //!
-//! AFL++ takes a mutator only as a separate library, loaded into its own process. So munges and
-//! checksum repair come as structured seeds instead, whose lists of munges its mutations rewrite.
+//! Its mutator edits layouts. Munges of one hit come as structured seeds instead, whose lists of
+//! munges AFL++'s own mutations rewrite.
+
+mod library;
 
 use std::collections::BTreeSet;
 use std::env;
@@ -15,7 +17,8 @@ use std::process::{Command, ExitCode};
 use clap::Parser;
 use rand::Rng as _;
 
-use super::fuzzer::entry::{input_timeout, or_exit, own_target};
+use super::fuzzer::entry::{input_timeout, or_exit, own_target, uses_points};
+use super::fuzzer::server::serve_if_asked;
 use super::fuzzer::{InProcess, seeds};
 use super::program::Program;
 use crate::base::digest::Digest;
@@ -36,7 +39,7 @@ use crate::search::fuzz_input::{FuzzInput, How, Munge, MungedInput};
 /// ```
 ///
 /// It takes what [`main!`](crate::main) takes. Of several targets, the program fuzzes the one that
-/// it is named after. `PROGRAM fuzz DIR` writes seeds and a dictionary, and starts AFL++ on them.
+/// it is named after. `PROGRAM fuzz DIR` writes seeds, a dictionary and a mutator, and starts AFL++ on them.
 /// The program also has bitstomp's other commands, such as `replay` and `minimize`.
 #[macro_export]
 macro_rules! afl {
@@ -47,6 +50,8 @@ macro_rules! afl {
         }
     };
 }
+
+const LIBRARIES_VARIABLE: &str = "AFL_CUSTOM_MUTATOR_LIBRARY";
 
 type Test<'a> = &'a mut (dyn FnMut(&[u8]) + RefUnwindSafe);
 
@@ -67,6 +72,7 @@ pub fn afl_main(
     command_line: fn(Program) -> ExitCode,
     serve: fn(Test),
 ) -> ExitCode {
+    serve_if_asked(&program);
     match env::args_os().nth(1) {
         None if !is_worker() => {
             let harness =
@@ -107,6 +113,13 @@ fn launch(program: &Program, args: &FuzzArgs) -> Result<ExitCode> {
     // AFL++'s runtime in this program sets it, and the target would inherit it.
     command.env_remove("AFL_DISABLE_LLVM_INSTRUMENTATION");
     let own_path = env::current_exe().map_err(file_error("find", "this program".as_ref()))?;
+    if uses_points(&target)? {
+        let mut libraries = library::build(&args.out)?.into_os_string();
+        if let Some(own) = env::var_os(LIBRARIES_VARIABLE) {
+            libraries.extend([";".as_ref(), own.as_os_str()]);
+        }
+        command.env(LIBRARIES_VARIABLE, libraries).env(library::PROGRAM_VARIABLE, &own_path);
+    }
     Err(file_error("run", "cargo afl".as_ref())(os::replace_process(
         command.arg("--").arg(own_path),
         "cargo".as_ref(),

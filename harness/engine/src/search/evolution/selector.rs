@@ -1,0 +1,188 @@
+//! One unit of an epoch: testing streams, and nominating those that show something new.
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::Knowledge;
+use super::breeder::{Breeder, trace};
+use super::child::Child;
+use super::features::{CostClass, FeatureId, cost_of, features_of};
+use super::population::{Member, Nominee, Records};
+use crate::base::seed::Seed;
+use crate::call::Run;
+use crate::field::Layout;
+use crate::model::outcome::Outcome;
+use crate::model::samples::{Origin, Sample};
+use crate::model::target::DecoderId;
+use crate::search::mechanism::Mechanism;
+use crate::search::parent::Parent;
+use crate::search::tester::{Candidate, Tester};
+
+/// A costlier stream is tested, but not kept.
+const MAX_COST: u64 = 1 << 18;
+/// A rejected stream that is further than this from a valid one is no parent.
+const MAX_CHANGES: usize = 12;
+/// Of a saved corpus, one stream in this many is laid out, since features depend on the grammar.
+const LAY_OUT_INTERVAL: usize = 4;
+
+pub(crate) fn is_affordable(stream: &[u8]) -> bool {
+    stream.len() as u64 <= MAX_COST
+}
+
+pub(crate) struct Selector<'s, 'a> {
+    tester: &'s mut Tester<'a>,
+    breeder: Breeder,
+    records: FxHashMap<FeatureId, CostClass>,
+    nominees: Vec<Nominee>,
+    ranked: Vec<Sample>,
+}
+
+/// What a unit hands back to its island.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Yield {
+    pub knowledge: Knowledge,
+    pub nominees: Vec<Nominee>,
+    pub cases: u64,
+    /// The saved streams that passed, and that were nominated if they were worth it.
+    pub ranked: Vec<Sample>,
+}
+
+impl<'s, 'a> Selector<'s, 'a> {
+    pub(crate) fn new(
+        tester: &'s mut Tester<'a>,
+        seed: Seed,
+        knowledge: Knowledge,
+        records: Records,
+    ) -> Self {
+        let (breeder, records) = (Breeder::new(seed, knowledge), records.0.into_iter().collect());
+        Self { tester, breeder, records, nominees: Vec::new(), ranked: Vec::new() }
+    }
+
+    pub(crate) fn finish(self) {
+        let Self { tester, breeder, nominees, ranked, .. } = self;
+        let cases = tester.case_count();
+        tester.feed_back(&Yield { knowledge: breeder.knowledge, nominees, cases, ranked });
+    }
+
+    fn trace(&mut self, stream: &[u8]) -> (DecoderId, Run) {
+        let mut prober = self.tester.prober(DecoderId(0));
+        let run = trace(&mut prober, stream);
+        (prober.decoder, run)
+    }
+
+    fn traces(&mut self, roots: &[Member]) -> Vec<(DecoderId, Run)> {
+        let traces: Vec<_> = roots.iter().map(|root| self.trace(&root.input)).collect();
+        let runs: Vec<&Run> = traces.iter().map(|(_, run)| run).collect();
+        self.breeder.knowledge.grammar.learn_bulk(&runs, |_| true);
+        traces
+    }
+
+    pub(crate) fn take_in(&mut self, roots: Vec<Member>) {
+        for (root, (_, run)) in roots.iter().zip(self.traces(&roots)) {
+            self.nominate(&root.input, &run, || root.clone());
+        }
+    }
+
+    /// Each is tested too, since the decoder may have changed since it was saved.
+    pub(crate) fn take_in_saved(&mut self, files: Vec<Sample>) {
+        let mut passed = |file: Sample| {
+            let root = Member::root(Origin::Sample(file.clone()), self.tester.load(&file)?);
+            let has_failed = self.tester.test_saved(&root.input, &root.root)?.has_failed();
+            (!has_failed && is_affordable(&root.input)).then_some((file, root))
+        };
+        let (files, roots): (Vec<Sample>, Vec<Member>) =
+            files.into_iter().filter_map(&mut passed).unzip();
+        let traces = self.traces(&roots);
+        for (root, (decoder, run)) in roots.iter().zip(&traces).step_by(LAY_OUT_INTERVAL) {
+            self.lay_out(root, &root.input, *decoder, run);
+        }
+        for ((file, root), (_, run)) in files.into_iter().zip(roots).zip(traces) {
+            let is_ranked = self.nominate(&root.input, &run, || root.clone());
+            self.ranked.extend(is_ranked.then_some(file));
+        }
+    }
+
+    fn lay_out(&mut self, member: &Member, stream: &[u8], decoder: DecoderId, run: &Run) -> Layout {
+        let layout = self.breeder.lay_out(&mut self.tester.prober(decoder), stream, run);
+        self.tester.test_probe_failures(&Parent::of_stream(member.origin(), stream.into()));
+        layout
+    }
+
+    pub(crate) fn breed(&mut self, members: Vec<Member>) {
+        let lay_out = |member: &Member| {
+            let stream = member.stream();
+            let (decoder, run) = self.trace(&stream);
+            (decoder, self.lay_out(member, &stream, decoder, &run))
+        };
+        let (decoders, layouts): (Vec<DecoderId>, Vec<Layout>) =
+            members.iter().map(lay_out).unzip();
+        let child_count = self.tester.quota().div_ceil(members.len() as u64);
+        for ((member, decoder), layout) in members.iter().zip(decoders).zip(&layouts) {
+            let (parent, origin) =
+                (Child { layout: layout.clone(), draft: member.draft() }, member.origin());
+            let turn = self.breeder.start_turn(child_count);
+            while self.breeder.is_within(turn) && self.tester.has_quota() {
+                for (child, run) in
+                    self.breeder.children(&mut self.tester.prober(decoder), &parent, &layouts)
+                {
+                    self.test(member, &origin, decoder, child, &run);
+                }
+            }
+        }
+    }
+
+    /// `run` is of the child before its checksums are repaired.
+    fn test(
+        &mut self,
+        parent: &Member,
+        origin: &Origin,
+        decoder: DecoderId,
+        mut child: Child,
+        run: &Run,
+    ) {
+        let is_repaired =
+            child.repair(&mut self.tester.prober(decoder), &run.trace.mismatches) && !run.was_fatal;
+        if !is_repaired {
+            self.tester.repair(&mut child.draft);
+        }
+        let Some(mut judged) = self.tester.submit(Candidate::changed(&child.draft, origin)) else {
+            return;
+        };
+        self.tester.count_munges(&child.layout, &judged);
+        // Only another decoder may have points for the checksums.
+        if is_repaired
+            && judged.has_wrong_checksum
+            && run.trace.last_checksum.is_none()
+            && self.tester.repair(&mut child.draft)
+        {
+            judged = self.tester.submit(Candidate::changed(&child.draft, origin)).unwrap_or(judged);
+        }
+        let (is_valid, draft) = (judged.is_accepted(), &child.draft);
+        let is_as_traced = is_valid == matches!(run.outcome, Outcome::Accepted(_));
+        let is_near_valid = is_valid || draft.changes.len() <= MAX_CHANGES;
+        if !judged.has_failed() && is_as_traced && is_near_valid && Mechanism::Growth.is_on() {
+            self.nominate(&draft.stream, run, || parent.child(draft, is_valid));
+        }
+    }
+
+    /// Returns whether its features could be told.
+    fn nominate(&mut self, stream: &[u8], run: &Run, member: impl FnOnce() -> Member) -> bool {
+        let cost = cost_of(stream, run);
+        if cost > MAX_COST || !matches!(run.outcome, Outcome::Accepted(_) | Outcome::Rejected(_)) {
+            return false;
+        }
+        let class = CostClass::of(cost);
+        let mut features = features_of(run, &self.breeder.knowledge.grammar);
+        features.retain(|feature| {
+            let is_best = self.records.get(feature).is_none_or(|held| class < *held);
+            self.records.extend(is_best.then_some((*feature, class)));
+            is_best
+        });
+        if !features.is_empty() {
+            let is_valid = matches!(run.outcome, Outcome::Accepted(_));
+            self.tester.count_reach(&run.trace, is_valid);
+            self.nominees.push(Nominee { member: member(), is_valid, cost, features });
+        }
+        true
+    }
+}
