@@ -16,7 +16,7 @@ use crate::model::case::edited;
 /// How many bytes of earlier hits to pass over before trying the other direction.
 const FEW_STEPS: usize = 3;
 /// Bounds the last resort, which may visit every byte: steps times the stream's length.
-const MAX_SCANNED_BYTES: usize = 16 << 20;
+pub(super) const MAX_SCANNED_BYTES: usize = 16 << 20;
 
 /// A shorter start would save less than it takes to find.
 const MIN_START_BYTES: usize = 1 << 11;
@@ -40,23 +40,16 @@ impl Field {
     /// `hit` comes from a trace of `stream` with checksums waived.
     pub(crate) fn locate(prober: &mut Prober, stream: &[u8], hit: Hit) -> Self {
         let start = prober.start_holding(stream, &hit, MIN_START_BYTES);
-        Self::locate_in_start(prober, stream, start, hit)
+        Self::locate_scanning(prober, start, hit, MAX_SCANNED_BYTES)
     }
 
-    /// A decoder may read zeros past the end, so a start that seems to hold the hit may not.
-    pub(super) fn locate_in_start(
+    pub(super) fn locate_scanning(
         prober: &mut Prober,
         stream: &[u8],
-        start: &[u8],
         hit: Hit,
+        max_scanned_bytes: usize,
     ) -> Self {
-        if start.len() < stream.len() {
-            let field = Self::locate_among(prober, start, &[], hit);
-            if field.is_located() {
-                return field;
-            }
-        }
-        let many_steps = MAX_SCANNED_BYTES / stream.len().max(1);
+        let many_steps = max_scanned_bytes / stream.len().max(1);
         let mut search = Locator { prober, stream, scratch: stream.to_vec(), free_bits: &[], hit };
         [
             (Reading::Forwards, FEW_STEPS),
@@ -91,7 +84,19 @@ impl Prober<'_, '_> {
     ) -> &'s [u8] {
         let lengths = std::iter::successors(Some(min_bytes), |len| Some(4 * len));
         let mut lengths = lengths.take_while(|len| 4 * len <= stream.len());
-        let holding = lengths.find(|len| self.sight(&stream[..*len], hit) == Effect::Untouched);
+        let holding = lengths.find(|len| {
+            // A decoder may read zeros past the end, and so seem not to need the rest.
+            let inverted_rest = || {
+                Vec::from_iter(
+                    stream
+                        .iter()
+                        .enumerate()
+                        .map(|(at, byte)| if at < *len { *byte } else { !byte }),
+                )
+            };
+            self.sight(&stream[..*len], hit) == Effect::Untouched
+                && self.sight(&inverted_rest(), hit) == Effect::Untouched
+        });
         holding.map_or(stream, |len| &stream[..2 * len])
     }
 }

@@ -5,6 +5,7 @@
 mod abridge;
 mod bits;
 mod codebook;
+mod coded;
 mod explain;
 mod layout;
 mod locate;
@@ -24,6 +25,7 @@ use crate::model::outcome::Outcome;
 pub(crate) use abridge::abridged;
 use bits::{BitPosition, Weights};
 use codebook::Codebook;
+pub(crate) use coded::Coded;
 pub(crate) use explain::{Explanation, Folding, Lengths, Row, explain};
 pub(crate) use layout::{Grammar, Layout, Piece, PieceKind, Resumed, Slot};
 pub(crate) use marked::Marks;

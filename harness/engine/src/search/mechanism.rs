@@ -9,6 +9,10 @@ const VARIABLE: &str = "BITSTOMP_WITHOUT";
 pub(crate) enum Mechanism {
     Growth,
     Pairs,
+    Relations,
+    Focus,
+    Scaling,
+    Intervals,
     Munges,
     Floods,
     Records,

@@ -10,6 +10,7 @@ use super::fold::LAST_FIELDS;
 use crate::call::{Hit, PointId, Probe};
 use crate::field::Field;
 use crate::field::bits::BitOrder;
+use crate::field::locate::MAX_SCANNED_BYTES;
 use crate::field::prober::Prober;
 
 /// Without hints each offset takes a search over the whole stream, so the total is bounded.
@@ -17,6 +18,8 @@ const MAX_PROBED_BYTES: u64 = 200 << 20;
 /// A point whose first hits cannot be placed is taken to own no bits.
 const TRIAL_HITS: u64 = 2;
 const MIN_START_BYTES: usize = 64;
+/// A long scan is for a decoder that reads a trailer first.
+const SHORT_SCAN_BYTES: usize = 1 << 14;
 /// A coded field this wide does not follow the stream bit for bit by chance.
 const MIN_TELLING_WIDTH_BITS: u32 = 8;
 /// How far beyond a field its bounds are tested.
@@ -71,7 +74,7 @@ fn search<'s>(
         count.filter(|_| hit.hinted_bit.is_none()).map(|count| *count += 1).is_some()
     };
     let trials: Vec<usize> = (0..hits.len()).filter(|at| is_trial(&hits[*at])).collect();
-    let (mut found, mut placeable) = (BTreeMap::new(), HashSet::new());
+    let (mut found, mut placeable, mut reads_forwards) = (BTreeMap::new(), HashSet::new(), false);
     for (place, is_trial) in
         trials.into_iter().map(|at| (at, true)).chain(wanted.into_iter().map(|at| (at, false)))
     {
@@ -82,10 +85,11 @@ fn search<'s>(
             continue;
         }
         let start = prober.start_holding(stream, &hit, MIN_START_BYTES);
-        let field = Field::locate_in_start(prober, stream, start, hit);
-        let is_within = field.positions().iter().all(|position| position.byte() < start.len());
+        reads_forwards |= start.len() < stream.len();
+        let max_scanned_bytes = if reads_forwards { SHORT_SCAN_BYTES } else { MAX_SCANNED_BYTES };
+        let field = Field::locate_scanning(prober, start, hit, max_scanned_bytes);
         let previous = hits[..place].iter().rfind(|hit| !hit.point.is_checksum());
-        let new = Found { field, start: if is_within { start } else { stream }, previous };
+        let new = Found { field, start, previous };
         let mut orders = [BitOrder::LowFirst, BitOrder::HighFirst].into_iter();
         if is_trial && orders.any(|order| new.verified(prober, order).is_some()) {
             placeable.insert(hit.point.id);

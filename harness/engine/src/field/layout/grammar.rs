@@ -106,6 +106,15 @@ impl Grammar {
         self.habits(name).map_or(&[], |habits| &habits.values)
     }
 
+    /// Whether the point has been looked for, and never found.
+    pub(crate) fn owns_no_bits(&self, name: NameId) -> bool {
+        self.habits(name).is_some_and(|habits| habits.miss_count > 0 && habits.spellings.is_empty())
+    }
+
+    pub(crate) fn has_point_without_bits(&self) -> bool {
+        (0..self.points.len() as u32).any(|index| self.owns_no_bits(NameId(index)))
+    }
+
     pub(super) fn add_link(&mut self, pair: (NameId, NameId), link: Link) {
         let known = self.links.entry(pair).or_insert(link);
         *known = if *known == link { link } else { Link::Either };

@@ -185,6 +185,16 @@ impl Layout {
         self.store.slice(self.pieces[index].bits()).into_stream(self.order)
     }
 
+    /// Where a piece of whole bytes is rendered.
+    pub(crate) fn byte_range(&self, index: usize) -> Option<Range<usize>> {
+        let end = self.pieces[..=index].iter().fold(0, |position, piece| {
+            let (padding_bits, bits) = piece.placed_at(position);
+            position + padding_bits + bits.len()
+        });
+        let start = end.checked_sub(self.pieces[index].len_bits())?;
+        (start.is_multiple_of(8) && end.is_multiple_of(8)).then_some(start / 8..end / 8)
+    }
+
     /// Puts the bytes in a piece's place, but for the bits by which that fell short of a byte.
     pub(crate) fn replace_bytes(&mut self, index: usize, bytes: &[u8]) {
         let Piece { len_bits, is_aligned, .. } = self.pieces[index];

@@ -174,12 +174,21 @@ impl Follower<'_> {
 
     fn make_up(&mut self, hit: &Hit, habits: &Habits, rng: &mut Rng) -> bool {
         let slot = Slot::new(hit, habits.spellings[0], self.grammar);
-        let recent = self.layout.pieces[..self.cursor].iter().rev().take(GUESSED_PERIOD);
-        let earlier = recent
+        let (old, added) = self.layout.pieces.split_at(self.is_read.len());
+        let recent = added.iter().rev().chain(old[..self.cursor].iter().rev()).take(GUESSED_PERIOD);
+        let mut earlier = recent
             .filter_map(Piece::slot)
-            .find(|other| slot.is_bulk && other.name() == slot.name());
-        let value = match earlier {
-            Some(earlier) => earlier.value,
+            .filter(|other| slot.is_bulk && other.name() == slot.name());
+        let value = match earlier.next() {
+            // A ramp goes on.
+            Some(last)
+                if earlier
+                    .next()
+                    .is_some_and(|before| before.value.checked_add(1) == Some(last.value)) =>
+            {
+                last.value.wrapping_add(1)
+            }
+            Some(last) => last.value,
             None if slot.is_bulk && slot.spelling != Spelling::Prefix => 0,
             None => habits.values.choose(rng).copied().unwrap_or(slot.value),
         };
@@ -204,6 +213,8 @@ impl Follower<'_> {
         let mut added = self.layout.pieces.split_off(self.is_read.len());
         let run =
             self.added_before.iter().rev().take_while(|before| **before == self.cursor).count();
+        let is_ramp = matches!(&added[..], [.., a, b] if a.slot().zip(b.slot()).is_some_and(|(a, b)| a.name() == b.name() && a.value.checked_add(1) == Some(b.value)));
+        let first_guess = added.len();
         if has_run_out && run > 0 {
             let last = &added[added.len() - run.min(GUESSED_PERIOD)..];
             let guessed: Vec<Piece> = last
@@ -214,6 +225,17 @@ impl Follower<'_> {
                 .collect();
             added.extend(guessed);
             self.added_before.resize(added.len(), self.cursor);
+        }
+        if is_ramp {
+            self.layout.pieces.append(&mut added);
+            for index in self.is_read.len() + first_guess..self.layout.pieces.len() {
+                let next = self.layout.pieces[index - 1]
+                    .slot()
+                    .map_or(0, |last| last.value.wrapping_add(1));
+                self.layout.pieces[index].slot_mut().into_iter().for_each(|slot| slot.value = next);
+                self.layout.respell(index, next);
+            }
+            added = self.layout.pieces.split_off(self.is_read.len());
         }
         let mut is_removed = vec![false; self.is_read.len()];
         self.removed.into_iter().for_each(|range| is_removed[range].fill(true));

@@ -21,6 +21,7 @@ const COST_PER_CHILD: u64 = 1 << 13;
 
 pub(super) struct Breeder {
     pub knowledge: Knowledge,
+    pub focus: Option<NameId>,
     rng: Rng,
     /// The hashes of the children so far.
     made: FxHashSet<u64>,
@@ -42,7 +43,7 @@ pub(super) fn trace(prober: &mut Prober, stream: &[u8]) -> Run {
 
 impl Breeder {
     pub(super) fn new(seed: Seed, knowledge: Knowledge) -> Self {
-        Self { knowledge, rng: seed.rng(), made: FxHashSet::default(), spent: 0 }
+        Self { knowledge, focus: None, rng: seed.rng(), made: FxHashSet::default(), spent: 0 }
     }
 
     /// `run` is the stream's [`trace`].
@@ -80,7 +81,8 @@ impl Breeder {
         donors: &[Layout],
     ) -> Vec<(Child, Run)> {
         self.spent += 64 + parent.layout.pieces.len() as u64;
-        let Some(child) = self.edited(parent.clone(), donors).filter(|it| self.is_new(it)) else {
+        let Some(child) = self.edited(prober, parent.clone(), donors).filter(|it| self.is_new(it))
+        else {
             return Vec::new();
         };
         let run = prober.run(&child.draft.stream, &full_probe());
@@ -99,10 +101,17 @@ impl Breeder {
         self.made.insert(xxh3_64(&child.draft.stream))
     }
 
-    fn edited(&mut self, mut child: Child, donors: &[Layout]) -> Option<Child> {
+    fn edited(
+        &mut self,
+        prober: &mut Prober,
+        mut child: Child,
+        donors: &[Layout],
+    ) -> Option<Child> {
         for _ in 0..MAX_STACKED {
             let (layout, grammar) = (&mut child.layout, &self.knowledge.grammar);
-            let cause = Editor { layout, donors, grammar, rng: &mut self.rng }.edit()?;
+            let cause =
+                Editor { prober, focus: self.focus, layout, donors, grammar, rng: &mut self.rng }
+                    .edit()?;
             child.record(cause);
             if !Mechanism::Stacking.is_on() || !self.rng.random_ratio(knob("stack", 30), 100) {
                 break;

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::call::{Hit, Run};
+use crate::base::seed::Seed;
+use crate::call::{Hit, NameId, Run};
 use crate::field::Grammar;
 use crate::model::outcome::{Outcome, OutcomeClass};
 use crate::search::mechanism::{Mechanism, knob};
@@ -11,6 +12,12 @@ use crate::search::mechanism::{Mechanism, knob};
 const MAX_TAGS: usize = 12;
 /// The pairs grow with the square of this.
 const MAX_PAIRED: usize = 64;
+/// Stands for any value of a point that has many.
+const PRESENT: u64 = 0xff;
+/// A number is compared with the latest values of some other points. Narrower fields are kinds and flags.
+const MIN_NUMBER_BITS: u32 = 9;
+const MAX_RELATED: usize = 12;
+const MAX_RELATED_HITS: u64 = 4;
 const NO_NAME: u64 = FeatureId::GROUP_COUNT as u64 / 2 - 1;
 
 /// A hash of one fact, and its group. Another source of feedback needs only to add its own.
@@ -23,6 +30,7 @@ pub(super) struct CostClass(u8);
 
 #[derive(Clone, Copy)]
 enum Fact {
+    Hit,
     Value,
     Width,
     Succession,
@@ -30,6 +38,7 @@ enum Fact {
     Trend,
     Ending,
     Pair,
+    Relation,
 }
 
 impl FeatureId {
@@ -41,13 +50,27 @@ impl FeatureId {
         let hash = words.into_iter().fold(0u64, |hash, word| {
             (hash.rotate_left(29) ^ word).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         });
-        let group = (2 * a as usize + usize::from(matches!(fact, Fact::Pair))) % Self::GROUP_COUNT;
+        let group = (2 * a as usize + usize::from(matches!(fact, Fact::Pair | Fact::Relation)))
+            % Self::GROUP_COUNT;
         Self((hash >> 42) as u32 * Self::GROUP_COUNT as u32 + group as u32)
+    }
+
+    pub(super) fn of_valid_hit(name: NameId) -> Self {
+        Self::new(Fact::Hit, true, [name.0.into(), 0])
     }
 
     /// A point's pairs are one group, and its other facts another.
     pub(super) fn group(self) -> usize {
         self.0 as usize % Self::GROUP_COUNT
+    }
+
+    /// Wrong in a program with very many names, which only blurs the focus.
+    pub(super) fn name(self) -> NameId {
+        NameId(self.group() as u32 / 2)
+    }
+
+    pub(super) fn lot(self, seed: Seed) -> u64 {
+        1 + ((u64::from(self.0) ^ seed.0).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58)
     }
 }
 
@@ -109,6 +132,7 @@ pub(super) fn features_of(run: &Run, grammar: &Grammar) -> Vec<FeatureId> {
     let name_count = run.trace.points.iter().map(|(point, _)| point.name_id().0 + 1).max();
     let mut seen = vec![Seen::default(); name_count.unwrap_or(0) as usize];
     let (mut paired, mut last_name): (Vec<u64>, u32) = (Vec::new(), 0);
+    let mut numbers: Vec<(NameId, u64)> = Vec::new();
     for hit in hits.iter().filter(|hit| !hit.point.is_checksum()) {
         let name = hit.point.name_id();
         let (seen, value) = (&mut seen[name.0 as usize], hit.value as u64);
@@ -119,12 +143,34 @@ pub(super) fn features_of(run: &Run, grammar: &Grammar) -> Vec<FeatureId> {
         // In a rejected stream, the values that stopped it are of no use to its children.
         if is_first(&mut seen.classes, class) && is_accepted {
             add(Fact::Value, [name.0.into(), class.into()]);
+            let is_kind =
+                grammar.values(name).len() <= knob("enum", 8) as usize || matches!(class, 96..);
             if !seen.is_bulk
                 && paired.len() < MAX_PAIRED
-                && (grammar.values(name).len() <= knob("enum", 8) as usize || matches!(class, 96..))
+                && (is_kind || seen.count == 0 && knob("presence", 1) == 1)
             {
-                paired.push(u64::from(name.0) << 8 | u64::from(class));
+                paired.push(u64::from(name.0) << 8 | if is_kind { class.into() } else { PRESENT });
             }
+        }
+        if is_accepted
+            && !seen.is_bulk
+            && hit.width_bits >= MIN_NUMBER_BITS
+            && seen.count < MAX_RELATED_HITS
+            && class < 96
+            && Mechanism::Relations.is_on()
+        {
+            numbers.retain(|(other, _)| *other != name);
+            for (other, others_value) in numbers.iter().rev().take(MAX_RELATED) {
+                let order = (value.cmp(others_value) as i64 + 1) as u64;
+                add(
+                    Fact::Relation,
+                    [
+                        name.0.into(),
+                        u64::from(other.0) << 8 | order << 1 | u64::from(seen.count > 0),
+                    ],
+                );
+            }
+            numbers.push((name, value));
         }
         if is_accepted && is_first(&mut seen.widths, hit.width_bits) {
             add(Fact::Width, [name.0.into(), hit.width_bits.into()]);
@@ -159,6 +205,10 @@ pub(super) fn features_of(run: &Run, grammar: &Grammar) -> Vec<FeatureId> {
         ),
     }
     if is_accepted {
+        run.trace
+            .points
+            .iter()
+            .for_each(|(point, _)| add(Fact::Hit, [point.name_id().0.into(), 0]));
         for (seen, name) in seen.iter().zip(0..).filter(|(seen, _)| seen.count > 0) {
             add(
                 Fact::Count,

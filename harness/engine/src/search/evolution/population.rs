@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::features::{CostClass, FeatureId};
 use crate::base::bytes::Bytes;
-use crate::base::seed::Rng;
+use crate::base::seed::Seed;
+use crate::call::NameId;
 use crate::model::case::{Change, Draft};
 use crate::model::samples::{Origin, Sample};
 use crate::search::mechanism::knob;
@@ -50,6 +51,13 @@ struct Kept {
     /// The features for which it is the cheapest.
     held_count: usize,
     turn_count: u32,
+}
+
+#[derive(Default)]
+struct Worth {
+    sum: u64,
+    /// Drawn by lot, the rarer features the likelier.
+    focus: Option<(u64, NameId)>,
 }
 
 #[derive(Default)]
@@ -160,26 +168,29 @@ impl Population {
     }
 
     /// By number. Each group of features is worth the same, so a point with many values gets no more turns.
-    fn worths(&self) -> FxHashMap<u64, u64> {
+    fn worths(&self, seed: Seed) -> FxHashMap<u64, Worth> {
         let mut sizes = [0; FeatureId::GROUP_COUNT];
         self.holders.keys().for_each(|feature| sizes[feature.group()] += 1);
-        let mut worths = FxHashMap::default();
+        let mut worths: FxHashMap<u64, Worth> = FxHashMap::default();
         for (feature, (_, number)) in &self.holders {
-            *worths.entry(*number).or_default() += MAX_FEATURES as u64 / sizes[feature.group()];
+            let (worth, share) =
+                (worths.entry(*number).or_default(), MAX_FEATURES as u64 / sizes[feature.group()]);
+            worth.sum += share;
+            worth.focus = worth.focus.max(Some((share * feature.lot(seed), feature.name())));
         }
         worths
     }
 
-    /// Draws parents, and counts their turns.
-    pub(crate) fn draw(&mut self, count: usize, rng: &mut Rng) -> Vec<Member> {
-        let worths = self.worths();
-        let weights = self.kept.iter().map(|(number, kept)| kept.weight(worths[number] as f64));
+    /// Draws parents, each with the point of one of its features, and counts their turns.
+    pub(crate) fn draw(&mut self, count: usize, seed: Seed) -> Vec<(Member, Option<NameId>)> {
+        let (worths, rng) = (self.worths(seed), &mut seed.rng());
+        let weights = self.kept.iter().map(|(number, kept)| kept.weight(worths[number].sum as f64));
         let Ok(weights) = WeightedIndex::new(weights) else { return Vec::new() };
-        let mut all: Vec<&mut Kept> = self.kept.values_mut().collect();
+        let mut all = Vec::from_iter(&mut self.kept);
         let draw = |_| {
-            let kept = &mut all[weights.sample(rng)];
+            let (number, kept) = &mut all[weights.sample(rng)];
             kept.turn_count += 1;
-            kept.member.clone()
+            (kept.member.clone(), worths[number].focus.map(|(_, name)| name))
         };
         (0..count).map(draw).collect()
     }

@@ -9,7 +9,7 @@ use super::child::Child;
 use super::features::{CostClass, FeatureId, cost_of, features_of};
 use super::population::{Member, Nominee, Records};
 use crate::base::seed::Seed;
-use crate::call::Run;
+use crate::call::{NameId, Point, Run, Usage};
 use crate::field::Layout;
 use crate::model::outcome::Outcome;
 use crate::model::samples::{Origin, Sample};
@@ -78,8 +78,8 @@ impl<'s, 'a> Selector<'s, 'a> {
     }
 
     pub(crate) fn take_in(&mut self, roots: Vec<Member>) {
-        for (root, (_, run)) in roots.iter().zip(self.traces(&roots)) {
-            self.nominate(&root.input, &run, || root.clone());
+        for (root, (decoder, run)) in roots.iter().zip(self.traces(&roots)) {
+            self.nominate(&root.input, decoder, &run, || root.clone());
         }
     }
 
@@ -96,8 +96,8 @@ impl<'s, 'a> Selector<'s, 'a> {
         for (root, (decoder, run)) in roots.iter().zip(&traces).step_by(LAY_OUT_INTERVAL) {
             self.lay_out(root, &root.input, *decoder, run);
         }
-        for ((file, root), (_, run)) in files.into_iter().zip(roots).zip(traces) {
-            let is_ranked = self.nominate(&root.input, &run, || root.clone());
+        for ((file, root), (decoder, run)) in files.into_iter().zip(roots).zip(traces) {
+            let is_ranked = self.nominate(&root.input, decoder, &run, || root.clone());
             self.ranked.extend(is_ranked.then_some(file));
         }
     }
@@ -108,7 +108,8 @@ impl<'s, 'a> Selector<'s, 'a> {
         layout
     }
 
-    pub(crate) fn breed(&mut self, members: Vec<Member>) {
+    pub(crate) fn breed(&mut self, parents: Vec<(Member, Option<NameId>)>) {
+        let (members, foci): (Vec<Member>, Vec<Option<NameId>>) = parents.into_iter().unzip();
         let lay_out = |member: &Member| {
             let stream = member.stream();
             let (decoder, run) = self.trace(&stream);
@@ -117,7 +118,9 @@ impl<'s, 'a> Selector<'s, 'a> {
         let (decoders, layouts): (Vec<DecoderId>, Vec<Layout>) =
             members.iter().map(lay_out).unzip();
         let child_count = self.tester.quota().div_ceil(members.len() as u64);
-        for ((member, decoder), layout) in members.iter().zip(decoders).zip(&layouts) {
+        for (index, member) in members.iter().enumerate() {
+            let (decoder, layout) = (decoders[index], &layouts[index]);
+            self.breeder.focus = foci[index];
             let (parent, origin) =
                 (Child { layout: layout.clone(), draft: member.draft() }, member.origin());
             let turn = self.breeder.start_turn(child_count);
@@ -161,25 +164,37 @@ impl<'s, 'a> Selector<'s, 'a> {
         let is_as_traced = is_valid == matches!(run.outcome, Outcome::Accepted(_));
         let is_near_valid = is_valid || draft.changes.len() <= MAX_CHANGES;
         if !judged.has_failed() && is_as_traced && is_near_valid && Mechanism::Growth.is_on() {
-            self.nominate(&draft.stream, run, || parent.child(draft, is_valid));
+            self.nominate(&draft.stream, decoder, run, || parent.child(draft, is_valid));
         }
     }
 
     /// Returns whether its features could be told.
-    fn nominate(&mut self, stream: &[u8], run: &Run, member: impl FnOnce() -> Member) -> bool {
+    fn nominate(
+        &mut self,
+        stream: &[u8],
+        decoder: DecoderId,
+        run: &Run,
+        member: impl FnOnce() -> Member,
+    ) -> bool {
         let cost = cost_of(stream, run);
         if cost > MAX_COST || !matches!(run.outcome, Outcome::Accepted(_) | Outcome::Rejected(_)) {
             return false;
         }
         let class = CostClass::of(cost);
         let mut features = features_of(run, &self.breeder.knowledge.grammar);
+        let reaches = |(point, _): &(&Point, Usage)| FeatureId::of_valid_hit(point.name_id());
+        let is_valid = matches!(run.outcome, Outcome::Accepted(_));
+        if is_valid
+            && run.trace.points.iter().map(reaches).any(|it| !self.records.contains_key(&it))
+        {
+            self.tester.count_valid_reach(stream, decoder);
+        }
         features.retain(|feature| {
             let is_best = self.records.get(feature).is_none_or(|held| class < *held);
             self.records.extend(is_best.then_some((*feature, class)));
             is_best
         });
         if !features.is_empty() {
-            let is_valid = matches!(run.outcome, Outcome::Accepted(_));
             self.tester.count_reach(&run.trace, is_valid);
             self.nominees.push(Nominee { member: member(), is_valid, cost, features });
         }

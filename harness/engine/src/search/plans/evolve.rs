@@ -16,6 +16,7 @@ use super::{
 use crate::base::bytes::Bytes;
 use crate::base::registry::register;
 use crate::base::seed::Seed;
+use crate::call::NameId;
 use crate::model::plan_name::PlanName;
 use crate::model::report::{IslandReport, Milestone};
 use crate::model::samples::Sample;
@@ -76,7 +77,7 @@ struct Batch {
 enum Streams {
     Starting(Vec<Member>),
     Saved(Vec<Sample>),
-    Parents(Vec<Member>),
+    Parents(Vec<(Member, Option<NameId>)>),
 }
 
 struct Island<'a> {
@@ -165,7 +166,7 @@ impl<'a> Island<'a> {
         self.epoch_count += 1;
         let unit_count =
             (self.epoch_count / EPOCHS_PER_ADDED_UNIT).clamp(MIN_EPOCH_UNITS, MAX_EPOCH_UNITS);
-        let parents = self.population.draw(PARENTS_PER_UNIT * unit_count as usize, &mut seed.rng());
+        let parents = self.population.draw(PARENTS_PER_UNIT * unit_count as usize, seed);
         parents.chunks(PARENTS_PER_UNIT).map(|parents| Streams::Parents(parents.to_vec())).collect()
     }
 

@@ -106,6 +106,16 @@ impl<'a> Tester<'a> {
         }
     }
 
+    /// Notes the points that each other decoder hits in a valid stream.
+    pub(crate) fn count_valid_reach(&mut self, stream: &[u8], traced: DecoderId) {
+        for decoder in self.judge.target().own_decoder_ids().filter(|id| *id != traced) {
+            let points = self.prober(decoder).run(stream, &Probe::waiving()).trace.points;
+            self.stats
+                .validly_reached
+                .extend(points.into_iter().map(|(point, _)| point.key.clone()));
+        }
+    }
+
     /// Counts a munge for each point that an edit of the layout has set.
     pub(crate) fn count_munges(&mut self, layout: &Layout, judged: &Judged) {
         let mut counted: Vec<PointId> = Vec::new();

@@ -3,7 +3,7 @@
 use rand::Rng as _;
 
 use super::munge::other_value;
-use super::{Editor, LAYOUT_EDITS, LayoutEdit, field_label, pick_field};
+use super::{Editor, LAYOUT_EDITS, LayoutEdit, field_label};
 use crate::base::registry::register;
 use crate::base::text::counted;
 use crate::field::Slot;
@@ -17,7 +17,7 @@ register!(
 );
 
 fn flood(editor: &mut Editor) -> Option<Cause> {
-    let (first, slot) = pick_field(editor.layout, editor.rng, |_| true)?;
+    let (first, slot) = editor.pick(|_| true)?;
     let from = if editor.rng.random() { 0 } else { first };
     let own = editor
         .layout
@@ -28,12 +28,13 @@ fn flood(editor: &mut Editor) -> Option<Cause> {
     // The extremes of each hit's own width, and for a code that grows with its value, small ones.
     let (value, kind) = (other_value(editor, &slot), editor.rng.random_range(0..8));
     let value = if slot.has_variable_length() { value % 32 } else { value };
+    let ramp_start = if editor.rng.random() { own[0].1.value } else { value };
     let mut set_count = 0;
     for ((index, slot), step) in own.into_iter().zip(0..) {
         let max = slot.max_value();
         let value = match kind {
             0 => 0,
-            1 => value.wrapping_add(step) & max,
+            1 | 5 => ramp_start.wrapping_add(step) & max,
             2 if !slot.has_variable_length() => max / 2,
             3 if !slot.has_variable_length() => max / 2 + 1,
             4 if !slot.has_variable_length() => max,

@@ -3,9 +3,11 @@
 
 mod flood;
 mod gap;
+mod interval;
 mod munge;
 mod record;
 mod resize;
+mod scale;
 
 use std::sync::LazyLock;
 
@@ -15,7 +17,7 @@ use rand::seq::{IndexedRandom, IteratorRandom};
 use crate::base::registry::register;
 use crate::base::seed::Rng;
 use crate::call::NameId;
-use crate::field::{Grammar, Layout, Slot};
+use crate::field::{Grammar, Layout, Prober, Slot};
 use crate::model::case::{Cause, Injection};
 use crate::search::mechanism::{Mechanism, knob};
 pub(crate) use gap::pick_gap;
@@ -43,7 +45,10 @@ static WHEEL: LazyLock<Vec<&LayoutEdit>> = LazyLock::new(|| {
     wheel
 });
 
-pub(crate) struct Editor<'e> {
+pub(crate) struct Editor<'e, 'p, 'a> {
+    pub prober: &'e mut Prober<'p, 'a>,
+    /// The point for whose sake the stream was kept.
+    pub focus: Option<NameId>,
     pub layout: &'e mut Layout,
     /// Other streams to take records from.
     pub donors: &'e [Layout],
@@ -51,11 +56,25 @@ pub(crate) struct Editor<'e> {
     pub rng: &'e mut Rng,
 }
 
-impl Editor<'_> {
+impl Editor<'_, '_, '_> {
     /// Makes one edit at random, if one of a few tries applies.
     pub(crate) fn edit(&mut self) -> Option<Cause> {
         const MAX_TRIES: usize = 8;
         (0..MAX_TRIES).find_map(|_| (WHEEL.choose(self.rng)?.apply)(self))
+    }
+
+    /// Often a field of the focus, or one beside that.
+    fn pick(&mut self, is_apt: impl Fn(&Slot) -> bool) -> Option<(usize, Slot)> {
+        let focus = self
+            .focus
+            .filter(|_| Mechanism::Focus.is_on() && self.rng.random_ratio(knob("focus", 35), 100));
+        let near = focus.and_then(|focus| {
+            let (index, _) = pick_field(self.layout, self.rng, |slot| slot.name() == focus)?;
+            let index = index.checked_add_signed(*[-2, -1, -1, 0, 0, 1, 1, 2].choose(self.rng)?)?;
+            Some((index, *self.layout.pieces.get(index)?.slot()?))
+        });
+        near.filter(|(_, slot)| !slot.point.is_checksum() && is_apt(slot))
+            .or_else(|| pick_field(self.layout, self.rng, is_apt))
     }
 
     /// Sets a field, and pins it.
@@ -75,7 +94,8 @@ fn pick_field(
     let apt = || layout.slots().filter(|(_, slot)| !slot.point.is_checksum() && is_apt(slot));
     let mut names: Vec<NameId> = Vec::new();
     for (_, slot) in apt() {
-        if !names.contains(&slot.name()) {
+        // The latest names are the likeliest to come again.
+        if !names.iter().rev().any(|name| *name == slot.name()) {
             names.push(slot.name());
         }
     }

@@ -48,7 +48,7 @@ pub(super) fn other_value(Editor { layout, grammar, rng, .. }: &mut Editor, slot
 
 fn munge(editor: &mut Editor) -> Option<Cause> {
     let takes_bulk = editor.rng.random();
-    let (index, slot) = pick_field(editor.layout, editor.rng, |slot| takes_bulk || !slot.is_bulk)?;
+    let (index, slot) = editor.pick(|slot| takes_bulk || !slot.is_bulk)?;
     let value = other_value(editor, &slot);
     (value != slot.value && editor.set(index, value))
         .then(|| munge_cause(editor.layout, index, &slot, value))
@@ -56,7 +56,7 @@ fn munge(editor: &mut Editor) -> Option<Cause> {
 
 /// Fields that are equal often have to be.
 fn munge_equals(editor: &mut Editor) -> Option<Cause> {
-    let (_, slot) = pick_field(editor.layout, editor.rng, |slot| !slot.is_bulk && slot.value > 1)?;
+    let (_, slot) = editor.pick(|slot| !slot.is_bulk && slot.value > 1)?;
     let equals =
         editor.layout.slots().filter(|(_, other)| !other.is_bulk && other.value == slot.value);
     let mut equals: Vec<usize> = equals.map(|(index, _)| index).collect();

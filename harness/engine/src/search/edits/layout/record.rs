@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use rand::Rng as _;
 use rand::seq::{IndexedRandom, IteratorRandom};
+use rustc_hash::FxHashSet;
 
 use super::{Editor, LAYOUT_EDITS, LayoutEdit, MAX_PIECES, field_label, pick_field, place_label};
 use crate::base::registry::register;
@@ -39,6 +40,12 @@ register!(
     LAYOUT_EDITS,
     static SPLICE: LayoutEdit =
         LayoutEdit { name: "splice", mechanism: Mechanism::Splices, weight: 10, apply: splice };
+);
+
+register!(
+    LAYOUT_EDITS,
+    static GRAFT: LayoutEdit =
+        LayoutEdit { name: "graft", mechanism: Mechanism::Splices, weight: 4, apply: graft };
 );
 
 register!(
@@ -84,17 +91,22 @@ pub(crate) fn record_at(layout: &Layout, start: usize, rng: &mut Rng) -> Option<
 }
 
 /// The first point of a record is the one to cut at. It follows a later point's hit, or none.
-fn pick_record(layout: &Layout, rng: &mut Rng) -> Option<Range<usize>> {
+fn heads(layout: &Layout) -> Vec<NameId> {
     let (mut seen, mut heads, mut last_rank): (Vec<NameId>, Vec<NameId>, _) =
         (Vec::new(), Vec::new(), 0);
     for (_, slot) in layout.slots() {
-        let known_rank = seen.iter().position(|name| *name == slot.name());
+        let known_rank = seen.iter().rposition(|name| *name == slot.name());
         let rank = known_rank.unwrap_or(seen.len());
         seen.extend(known_rank.is_none().then(|| slot.name()));
         if std::mem::replace(&mut last_rank, rank) >= rank && !heads.contains(&slot.name()) {
             heads.push(slot.name());
         }
     }
+    heads
+}
+
+fn pick_record(layout: &Layout, rng: &mut Rng) -> Option<Range<usize>> {
+    let heads = heads(layout);
     let (takes_any, takes_bulk) = (rng.random_ratio(1, 4), rng.random_ratio(1, 4));
     let (start, _) = pick_field(layout, rng, |slot| {
         (takes_any || heads.contains(&slot.name())) && (takes_bulk || !slot.is_bulk)
@@ -159,8 +171,26 @@ fn shift(Editor { layout, rng, .. }: &mut Editor) -> Option<Cause> {
 
 fn splice(Editor { layout, donors, rng, .. }: &mut Editor) -> Option<Cause> {
     let donor = donors.choose(rng)?;
-    let record = pick_record(donor, rng)
-        .filter(|record| record.len() + layout.pieces.len() <= MAX_PIECES)?;
+    let record = pick_record(donor, rng)?;
+    put(layout, donor, record, rng)
+}
+
+/// A splice of a record with a point that the stream lacks.
+fn graft(Editor { layout, donors, rng, .. }: &mut Editor) -> Option<Cause> {
+    let (donor, own) =
+        (donors.choose(rng)?, FxHashSet::from_iter(layout.slots().map(|(_, slot)| slot.name())));
+    let (lacking, _) = pick_field(donor, rng, |slot| !own.contains(&slot.name()))?;
+    let heads = heads(donor);
+    let is_shared_head =
+        |slot: &Slot| !slot.is_bulk && heads.contains(&slot.name()) && own.contains(&slot.name());
+    let (start, _) =
+        donor.slots().rfind(|(index, slot)| *index < lacking && is_shared_head(slot))?;
+    let record = record_at(donor, start, rng)?;
+    put(layout, donor, record, rng)
+}
+
+fn put(layout: &mut Layout, donor: &Layout, record: Range<usize>, rng: &mut Rng) -> Option<Cause> {
+    (record.len() + layout.pieces.len() <= MAX_PIECES).then_some(())?;
     let head = donor.pieces[record.start].slot()?;
     let place = pick_place(layout, head.name(), rng)?;
     let (label, excerpt) = (field_label(layout, place.start), donor.excerpt(record));
