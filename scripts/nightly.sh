@@ -20,16 +20,27 @@ seed() {
 shard() {
     local part=$1 out=$2
     shift 2
+    local own=$out/shard-${part%/*} corpus=()
     find_program
-    exec "$BITSTOMP" run --profile nightly --seed "$(seed)" --shard "$part" \
-        --out "$out/shard-${part%/*}" "$@"
+    # A copy, so that a shard which starts late starts from the same streams.
+    if [[ -n ${CORPUS:-} ]]; then
+        corpus=(--corpus "$own/corpus")
+        mkdir -p -- "$CORPUS" "$own/corpus"
+        cp -R -- "$CORPUS/." "$own/corpus"
+    fi
+    exec "$BITSTOMP" run --profile nightly --seed "$(seed)" --shard "$part" --out "$own" \
+        "${corpus[@]}" "$@"
 }
 
 merge() {
-    local reports=("$1"/shard-*/report.json)
+    local reports=("$1"/shard-*/report.json) status=0
     find_program
     # With no report at all, the program names the first that it misses.
-    reporting "$1/merged" merge "${reports[@]:-$1/shard-1}"
+    reporting "$1/merged" merge "${reports[@]:-$1/shard-1}" ${CORPUS:+--corpus "$CORPUS"} || status=$?
+    if [[ -n ${CORPUS:-} ]] && ((status != 2)); then
+        "$BITSTOMP" shrink --corpus "$CORPUS" || status=$((status ? status : $?))
+    fi
+    return "$status"
 }
 
 # One target's crash does not cost the others their turn.
@@ -68,6 +79,7 @@ bench() {
     fi
     measure prove prove
     measure faults faults --contenders quick,stomps --trials 1 --fresh --results "$out/faults.jsonl"
+    measure subjects subjects --contenders bitstomp --seeds 1 --fresh --results "$out/subjects.jsonl"
     measure ratio-bugs ratio-bugs
     measure speed speed --corpus "$corpus" --rounds 3
     measure tables tables --corpus "$corpus"

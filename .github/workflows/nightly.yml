@@ -14,6 +14,7 @@ permissions:
 
 env:
   OUT: reports/out/nightly
+  CORPUS: reports/out/corpus
 
 jobs:
   seed:
@@ -42,6 +43,11 @@ jobs:
       - uses: Swatinem/rust-cache@v2
         with:
           shared-key: release
+      - uses: actions/cache/restore@v6
+        with:
+          path: ${{ env.CORPUS }}
+          key: corpus-${{ github.run_id }}-${{ github.run_attempt }}
+          restore-keys: corpus-
       - run: scripts/nightly.sh shard ${{ matrix.shard }}/${{ strategy.job-total }} "$OUT"
         env:
           SEED: ${{ needs.seed.outputs.seed }}
@@ -69,7 +75,13 @@ jobs:
           pattern: shard-*
           merge-multiple: true
           path: ${{ env.OUT }}
+      # Each shard's folder holds the whole corpus that it started from.
       - run: scripts/nightly.sh merge "$OUT"
+      - uses: actions/cache/save@v6
+        if: ${{ !cancelled() }}
+        with:
+          path: ${{ env.CORPUS }}
+          key: corpus-${{ github.run_id }}-${{ github.run_attempt }}
       - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:

@@ -11,9 +11,11 @@ mod layouts;
 mod leaks;
 mod memory;
 mod plans;
+mod records;
 mod sameness;
 mod state;
 mod toy;
+mod twins;
 
 use bitstomp::Target;
 pub use memory::heap_targets;
@@ -34,6 +36,8 @@ pub fn targets() -> Vec<Target> {
         causes::targets,
         leaks::targets,
         state::targets,
+        records::targets,
+        twins::targets,
     ]
     .into_iter()
     .flat_map(|targets| targets())

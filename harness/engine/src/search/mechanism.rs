@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-/// Lists them by name, in lower case. Not a stable interface.
+/// Lists them by name, with commas. Not a stable interface.
 const VARIABLE: &str = "BITSTOMP_WITHOUT";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,6 +11,7 @@ pub(crate) enum Mechanism {
     Pairs,
     Relations,
     Focus,
+    Odds,
     Scaling,
     Intervals,
     Munges,
@@ -25,21 +26,30 @@ pub(crate) enum Mechanism {
 }
 
 impl Mechanism {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Growth => "growth",
+            Self::Pairs => "pairs",
+            Self::Relations => "relations",
+            Self::Focus => "focus",
+            Self::Odds => "odds",
+            Self::Scaling => "scaling",
+            Self::Intervals => "intervals",
+            Self::Munges => "munges",
+            Self::Floods => "floods",
+            Self::Records => "records",
+            Self::Splices => "splices",
+            Self::Resizing => "resizing",
+            Self::Stomps => "stomps",
+            Self::Stacking => "stacking",
+            Self::Resuming => "resuming",
+            Self::Remedies => "remedies",
+        }
+    }
+
     pub(crate) fn is_on(self) -> bool {
         static OFF: LazyLock<String> =
             LazyLock::new(|| std::env::var(VARIABLE).unwrap_or_default());
-        OFF.is_empty() || !OFF.contains(&format!("{self:?}").to_lowercase())
+        OFF.is_empty() || !OFF.split(',').any(|name| name == self.name())
     }
-}
-
-pub(crate) fn knob(name: &'static str, default: u32) -> u32 {
-    static ALL: LazyLock<Vec<(String, u32)>> = LazyLock::new(|| {
-        std::env::var("K")
-            .unwrap_or_default()
-            .split(',')
-            .filter_map(|it| it.split_once('='))
-            .map(|(a, b)| (a.to_owned(), b.parse().unwrap()))
-            .collect()
-    });
-    ALL.iter().find(|(known, _)| known == name).map_or(default, |(_, value)| *value)
 }

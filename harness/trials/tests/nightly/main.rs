@@ -1,5 +1,6 @@
 //! Foreign decoders, reports, shards and bad circumstances, through the command line.
 
+mod corpus;
 mod foreign;
 mod generate;
 mod junit;

@@ -67,3 +67,17 @@ fn narrow_fields_are_placed_in_either_bit_order_and_direction() {
         assert_eq!(rows(&ran)[1..3], [format!("{first} first 5"), format!("{second} second 4321")]);
     }
 }
+
+#[test]
+fn a_run_of_like_fields_is_folded_unless_all_are_asked_for() {
+    let body = [[2, 9, 0, 7].repeat(200), vec![0]].concat();
+    let sandbox = Sandbox::new();
+    sandbox.write("stream", [&body[..], &crc32fast::hash(&body).to_le_bytes()].concat());
+    let [folded, all] =
+        ["", "--all"].map(|flag| sandbox.call(&format!("explain sound stream {flag}")));
+    folded.says("591 more fields: ").says("--all");
+    all.omits("more fields");
+    let [folded, all] = [rows(&folded), rows(&all)];
+    assert_eq!((all.len(), &folded[..3], &folded[4..]), (602, &all[..3], &all[594..]));
+    assert_eq!(all[601], "6408 crc ".to_owned() + &crc32fast::hash(&body).to_string());
+}

@@ -1,6 +1,6 @@
 //! Each plan finds the faults that it is for, which the plan before it does not.
 
-use crate::support::{Sandbox, list, steps, text};
+use crate::support::{Sandbox, list, saved, steps, text};
 
 #[test]
 fn roundtrip_tries_each_declared_boundary() {
@@ -87,4 +87,37 @@ fn generate_writes_what_no_encoder_does() {
         let finding = sandbox.finding(&format!("{target} --only generate --cases 200"));
         assert_eq!((text(&finding["signature"]), text(&finding["oracle"])), (signature, "known"));
     }
+}
+
+#[test]
+fn evolve_adds_records_and_keeps_their_length_and_count_right() {
+    let sandbox = Sandbox::new();
+    sandbox.clean_run("long-table --only munge,double,stomp --cases 5000");
+    let finding = sandbox.finding("long-table --only evolve --cases 5000");
+    assert!(steps(&finding).iter().any(|step| step.contains("entry.")), "{finding:#}");
+    // The steps start from the nearest valid stream.
+    sandbox.call(&format!("decode long-table {}", saved(&finding, "base"))).exits(0);
+}
+
+#[test]
+fn a_field_that_two_decoders_mark_is_munged_once_and_injected_into_each() {
+    let sandbox = Sandbox::new();
+    let finding = sandbox.finding("twins --only munge --cases 600");
+    assert_eq!(finding["injected_only"], true);
+    let report = sandbox.report();
+    let munges = list(&report["points"]).iter().map(|point| point["munges"].as_u64().unwrap());
+    let munges = Vec::from_iter(munges);
+    assert_eq!((munges.len(), munges.iter().sum()), (4, 2 * report["cases"].as_u64().unwrap()));
+}
+
+#[test]
+fn a_large_stream_is_abridged_to_a_small_one_that_is_valid() {
+    let sandbox = Sandbox::new();
+    let noise = (0..1_500_000u32).map(|at| (at.wrapping_mul(0x9e37_79b9) >> 24) as u8);
+    sandbox.write("plain", Vec::from_iter([0; 20].into_iter().chain(noise)));
+    sandbox.call("encode sound plain stream").exits(0);
+    let finding = sandbox.finding("panic --streams stream --only munge --cases 100");
+    assert_eq!(finding["origin"], "stream, abridged");
+    assert!(finding["stream_bytes"].as_u64() < Some(5000), "{finding:#}");
+    assert!(list(&sandbox.report()["points"]).iter().all(|point| point["munges"] != 0));
 }

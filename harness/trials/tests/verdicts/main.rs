@@ -6,6 +6,7 @@ mod out_folder;
 #[expect(dead_code, reason = "the other test programs use the rest")]
 #[path = "../trials/support.rs"]
 mod sandbox;
+mod starts;
 #[expect(dead_code, reason = "the other test programs use the rest")]
 #[path = "../nightly/support.rs"]
 mod support;

@@ -106,9 +106,11 @@ impl Grammar {
         self.habits(name).map_or(&[], |habits| &habits.values)
     }
 
-    /// Whether the point has been looked for, and never found.
+    /// Whether the point is sought in vain. Now and then a coded one looks like a plain code.
     pub(crate) fn owns_no_bits(&self, name: NameId) -> bool {
-        self.habits(name).is_some_and(|habits| habits.miss_count > 0 && habits.spellings.is_empty())
+        self.habits(name).is_some_and(|habits| {
+            habits.is_hard_to_find() || (habits.miss_count > 0 && habits.spellings.is_empty())
+        })
     }
 
     pub(crate) fn has_point_without_bits(&self) -> bool {

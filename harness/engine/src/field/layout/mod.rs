@@ -15,6 +15,8 @@ mod tests;
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::bits::BitOrder;
 use crate::call::{Mismatch, NameId, Point};
 use bit_string::BitString;
@@ -70,6 +72,14 @@ pub(crate) struct Slot {
     pub is_bulk: bool,
     /// An edit has set it, so mending leaves it alone.
     pub is_pinned: bool,
+}
+
+/// A kind of place in a stream, by the name of a field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Place {
+    Start,
+    At(NameId),
+    After(NameId),
 }
 
 impl Piece {
@@ -176,6 +186,22 @@ impl Layout {
         index.is_some_and(|index| self.respell(index, *computed as u64))
     }
 
+    /// Where an edited copy first differs.
+    pub(crate) fn place_of_change(&self, edited: &Self) -> Place {
+        let same_count = self
+            .pieces
+            .iter()
+            .zip(&edited.pieces)
+            .take_while(|(a, b)| a.bits() == b.bits())
+            .count();
+        let longer = if edited.pieces.len() > self.pieces.len() { edited } else { self };
+        let last_same = || self.pieces[..same_count].iter().rev().find_map(Piece::slot);
+        match longer.pieces.get(same_count).and_then(Piece::slot) {
+            Some(slot) => Place::At(slot.name()),
+            None => last_same().map_or(Place::Start, |slot| Place::After(slot.name())),
+        }
+    }
+
     pub(crate) fn forget_spans(&mut self) {
         self.pieces.iter_mut().filter_map(Piece::slot_mut).for_each(|slot| slot.span = None);
     }
@@ -185,14 +211,18 @@ impl Layout {
         self.store.slice(self.pieces[index].bits()).into_stream(self.order)
     }
 
-    /// Where a piece of whole bytes is rendered.
-    pub(crate) fn byte_range(&self, index: usize) -> Option<Range<usize>> {
+    /// Splits off the bits by which a gap starts short of a byte. Returns the index of the rest, and
+    /// the bytes that it is rendered to, if it ends with one.
+    pub(crate) fn whole_bytes(&mut self, index: usize) -> Option<(usize, Range<usize>)> {
         let end = self.pieces[..=index].iter().fold(0, |position, piece| {
             let (padding_bits, bits) = piece.placed_at(position);
             position + padding_bits + bits.len()
         });
-        let start = end.checked_sub(self.pieces[index].len_bits())?;
-        (start.is_multiple_of(8) && end.is_multiple_of(8)).then_some(start / 8..end / 8)
+        let gap = Some(self.pieces[index]).filter(|_| end.is_multiple_of(8))?;
+        let odd_bits = gap.len_bits % 8;
+        let rest = Piece { start: gap.start + odd_bits, len_bits: gap.len_bits - odd_bits, ..gap };
+        self.pieces.splice(index..=index, [Piece { len_bits: odd_bits, ..gap }, rest]);
+        Some((index + 1, (end - rest.len_bits()) / 8..end / 8))
     }
 
     /// Puts the bytes in a piece's place, but for the bits by which that fell short of a byte.

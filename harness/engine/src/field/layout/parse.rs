@@ -77,23 +77,23 @@ impl Layout {
 
         let mut spans = vec![None; placed.len()];
         // At one place, spans end before others start, and inner ones end first.
-        let mut edges: Vec<(usize, Place, Piece)> = Vec::new();
+        let mut edges: Vec<(usize, Rank, Piece)> = Vec::new();
         for (Counted { field, bytes }, id) in counted.into_iter().zip((0..).map(SpanId)) {
             spans[field] = Some((id, (placed[field].hit.value as i64 - bytes.len() as i64) as i32));
             let edge = |kind| Piece { start: 0, len_bits: 0, is_aligned: true, kind };
             let end = if bytes.is_empty() {
-                Place::EmptyEnd
+                Rank::EmptyEnd
             } else {
-                Place::End(std::cmp::Reverse(bytes.start))
+                Rank::End(std::cmp::Reverse(bytes.start))
             };
-            edges.push((8 * bytes.start, Place::Start, edge(PieceKind::SpanStart(id))));
+            edges.push((8 * bytes.start, Rank::Start, edge(PieceKind::SpanStart(id))));
             edges.push((8 * bytes.end, end, edge(PieceKind::SpanEnd(id))));
         }
         let fields = placed.iter().zip(spans).map(|(placed, span)| {
-            (placed.bits.start, Place::Field, piece_of(placed, span, grammar))
+            (placed.bits.start, Rank::Field, piece_of(placed, span, grammar))
         });
         edges.extend(fields);
-        edges.sort_by_key(|(at, place, _)| (*at, *place));
+        edges.sort_by_key(|(at, rank, _)| (*at, *rank));
 
         let mut position = 0;
         for (at, _, piece) in edges {
@@ -125,7 +125,7 @@ impl Layout {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Place {
+enum Rank {
     End(std::cmp::Reverse<usize>),
     Start,
     EmptyEnd,

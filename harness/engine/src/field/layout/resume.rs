@@ -180,12 +180,7 @@ impl Follower<'_> {
             .filter_map(Piece::slot)
             .filter(|other| slot.is_bulk && other.name() == slot.name());
         let value = match earlier.next() {
-            // A ramp goes on.
-            Some(last)
-                if earlier
-                    .next()
-                    .is_some_and(|before| before.value.checked_add(1) == Some(last.value)) =>
-            {
+            Some(last) if earlier.next().is_some_and(|before| is_ramp(before, last)) => {
                 last.value.wrapping_add(1)
             }
             Some(last) => last.value,
@@ -208,34 +203,31 @@ impl Follower<'_> {
         true
     }
 
+    /// Goes on with the last `run` fields that were made up, since a call shows only the next few.
+    fn guess_more(&mut self, added: &mut Vec<Piece>, run: usize) {
+        let last = added[added.len() - run.min(GUESSED_PERIOD)..].to_vec();
+        let mut slots = last.iter().rev().filter_map(Piece::slot);
+        let ramp =
+            slots.next().filter(|last| slots.next().is_some_and(|before| is_ramp(before, last)));
+        for (piece, step) in
+            last.iter().cycle().take((4 * run).clamp(GUESSED_PERIOD, MAX_GUESSED_FIELDS)).zip(1..)
+        {
+            self.layout.pieces.push(*piece);
+            if let Some(top) = ramp {
+                self.layout.respell(self.layout.pieces.len() - 1, top.value.wrapping_add(step));
+            }
+            added.extend(self.layout.pieces.pop());
+        }
+        self.added_before.resize(added.len(), self.cursor);
+    }
+
     /// With `has_run_out`, the call ended within the last stretch of fields that were made up.
     fn finish(mut self, has_run_out: bool) {
         let mut added = self.layout.pieces.split_off(self.is_read.len());
         let run =
             self.added_before.iter().rev().take_while(|before| **before == self.cursor).count();
-        let is_ramp = matches!(&added[..], [.., a, b] if a.slot().zip(b.slot()).is_some_and(|(a, b)| a.name() == b.name() && a.value.checked_add(1) == Some(b.value)));
-        let first_guess = added.len();
         if has_run_out && run > 0 {
-            let last = &added[added.len() - run.min(GUESSED_PERIOD)..];
-            let guessed: Vec<Piece> = last
-                .iter()
-                .copied()
-                .cycle()
-                .take((4 * run).clamp(GUESSED_PERIOD, MAX_GUESSED_FIELDS))
-                .collect();
-            added.extend(guessed);
-            self.added_before.resize(added.len(), self.cursor);
-        }
-        if is_ramp {
-            self.layout.pieces.append(&mut added);
-            for index in self.is_read.len() + first_guess..self.layout.pieces.len() {
-                let next = self.layout.pieces[index - 1]
-                    .slot()
-                    .map_or(0, |last| last.value.wrapping_add(1));
-                self.layout.pieces[index].slot_mut().into_iter().for_each(|slot| slot.value = next);
-                self.layout.respell(index, next);
-            }
-            added = self.layout.pieces.split_off(self.is_read.len());
+            self.guess_more(&mut added, run);
         }
         let mut is_removed = vec![false; self.is_read.len()];
         self.removed.into_iter().for_each(|range| is_removed[range].fill(true));
@@ -253,4 +245,8 @@ impl Follower<'_> {
         }
         self.layout.pieces.extend(added.map(|(_, new)| new));
     }
+}
+
+fn is_ramp(before: &Slot, last: &Slot) -> bool {
+    before.name() == last.name() && before.value.checked_add(1) == Some(last.value)
 }

@@ -180,7 +180,20 @@ fn after_a_larger_count_values_are_made_up_and_the_tail_is_kept() {
     for_layouts(|bench, records, mut layout| {
         let count = records[0][0].1.len() + 30;
         assert!(layout.set(fields_named(&layout, "item.count")[0], count as u64));
-        let resumed = bench.resumed(layout).unwrap();
+        let resumed = bench.resumed(layout.clone()).unwrap_or_else(|| {
+            panic!(
+                "{records:?} {:?}",
+                layout
+                    .pieces
+                    .iter()
+                    .map(|p| format!(
+                        "{}:{}",
+                        p.slot().map_or(format!("{:?}", p.kind), |s| s.point.name().into()),
+                        p.len_bits()
+                    ))
+                    .collect::<Vec<_>>()
+            )
+        });
         assert!(resumed[0][0].1.len() == count && resumed[0][0].1.starts_with(&records[0][0].1));
         assert_eq!((&resumed[0][1..], &resumed[1..]), (&records[0][1..], &records[1..]));
     });

@@ -6,4 +6,4 @@ mod layout;
 pub use bytes::stomped;
 
 pub(crate) use bytes::{skewed, stomped_draft};
-pub(crate) use layout::{Editor, munge_cause, pick_gap, place_label};
+pub(crate) use layout::{EditId, Editor, munge_cause, pick_gap, place_label};

@@ -8,16 +8,21 @@ use super::Knowledge;
 use super::child::{Child, full_probe};
 use super::features::cost_of;
 use super::mend::Mender;
+use super::odds::Move;
 use crate::base::seed::{Rng, Seed};
 use crate::call::{NameId, Run};
 use crate::field::{Layout, Marks, Prober};
+use crate::model::case::Cause;
 use crate::model::outcome::Outcome;
 use crate::search::edits::Editor;
-use crate::search::mechanism::{Mechanism, knob};
+use crate::search::mechanism::Mechanism;
 
 const MAX_STACKED: usize = 4;
+/// Of the children that have one edit, those that get another.
+const STACKING_SHARE: f64 = 0.3;
+const MAX_DISCARDED: usize = 8;
 /// Keeps a job to some tens of milliseconds, which bounds the work that a crash repeats.
-const COST_PER_CHILD: u64 = 1 << 13;
+const COST_PER_CHILD: u64 = 1 << 12;
 
 pub(super) struct Breeder {
     pub knowledge: Knowledge,
@@ -81,7 +86,8 @@ impl Breeder {
         donors: &[Layout],
     ) -> Vec<(Child, Run)> {
         self.spent += 64 + parent.layout.pieces.len() as u64;
-        let Some(child) = self.edited(prober, parent.clone(), donors).filter(|it| self.is_new(it))
+        let Some((child, edits)) =
+            self.edited(prober, parent, donors).filter(|(it, _)| self.is_new(it))
         else {
             return Vec::new();
         };
@@ -89,10 +95,14 @@ impl Breeder {
         self.spent += cost_of(&child.draft.stream, &run);
         let mut mended = None;
         if matches!(run.outcome, Outcome::Rejected(_)) {
-            let Knowledge { grammar, remedies } = &mut self.knowledge;
+            let Knowledge { grammar, remedies, .. } = &mut self.knowledge;
             let mut mender = Mender { prober, grammar, remedies, rng: &mut self.rng, spent: 0 };
             mended = Some(mender.mend(child.clone(), run.clone()));
             self.spent += mender.spent;
+        }
+        if let [edit] = edits[..] {
+            let last_run = mended.as_ref().map_or(&run, |(_, run)| run);
+            self.knowledge.odds.count(edit, !matches!(last_run.outcome, Outcome::Rejected(_)));
         }
         [(child, run)].into_iter().chain(mended.filter(|(mended, _)| self.is_new(mended))).collect()
     }
@@ -104,19 +114,37 @@ impl Breeder {
     fn edited(
         &mut self,
         prober: &mut Prober,
-        mut child: Child,
+        parent: &Child,
         donors: &[Layout],
-    ) -> Option<Child> {
-        for _ in 0..MAX_STACKED {
-            let (layout, grammar) = (&mut child.layout, &self.knowledge.grammar);
-            let cause =
-                Editor { prober, focus: self.focus, layout, donors, grammar, rng: &mut self.rng }
-                    .edit()?;
-            child.record(cause);
-            if !Mechanism::Stacking.is_on() || !self.rng.random_ratio(knob("stack", 30), 100) {
-                break;
-            }
+    ) -> Option<(Child, Vec<Move>)> {
+        let (mut child, mut edits): (Option<Child>, _) = (None, Vec::new());
+        let max_count = if Mechanism::Stacking.is_on() { MAX_STACKED } else { 1 };
+        while edits.is_empty() || (edits.len() < max_count && self.rng.random_bool(STACKING_SHARE))
+        {
+            let (layout, edit, cause) =
+                self.edit(prober, &child.as_ref().unwrap_or(parent).layout, donors)?;
+            let draft = child.map_or_else(|| parent.draft.clone(), |child| child.draft);
+            child = Some(Child::new(layout, draft, cause));
+            edits.push(edit);
         }
-        Some(child)
+        Some((child?, edits))
+    }
+
+    fn edit(
+        &mut self,
+        prober: &mut Prober,
+        old: &Layout,
+        donors: &[Layout],
+    ) -> Option<(Layout, Move, Cause)> {
+        let Self { knowledge: Knowledge { grammar, odds, .. }, focus, rng, .. } = self;
+        (0..MAX_DISCARDED).find_map(|_| {
+            let mut layout = old.clone();
+            let (id, cause) =
+                Editor { prober, focus: *focus, layout: &mut layout, donors, grammar, rng }
+                    .edit()?;
+            let edit = (id, old.place_of_change(&layout));
+            (!Mechanism::Odds.is_on() || rng.random_bool(odds.share(edit)))
+                .then_some((layout, edit, cause))
+        })
     }
 }

@@ -18,9 +18,10 @@ pub(super) fn full_probe() -> Probe<'static> {
 }
 
 impl Child {
-    /// Call after each edit of the layout.
-    pub(super) fn record(&mut self, cause: Cause) {
-        self.draft.turn_into(self.layout.render(), cause);
+    /// `draft` is from before the layout's last edit.
+    pub(super) fn new(mut layout: Layout, mut draft: Draft, cause: Cause) -> Self {
+        draft.turn_into(layout.render(), cause);
+        Self { layout, draft }
     }
 
     /// Writes every wrong checksum at once, since the layout has their places. Returns whether none

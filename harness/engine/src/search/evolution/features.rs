@@ -2,14 +2,18 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::seed::Seed;
-use crate::call::{Hit, NameId, Run};
+use crate::call::{Hit, NameId, Run, Usage};
 use crate::field::Grammar;
 use crate::model::outcome::{Outcome, OutcomeClass};
-use crate::search::mechanism::{Mechanism, knob};
+use crate::search::mechanism::Mechanism;
 
 /// Only a point's first values are told apart, which are those of the starting streams.
 const MAX_TAGS: usize = 12;
+const FIRST_TAG_CLASS: u32 = 96;
+/// With no more values, a point is a kind or a flag.
+const MAX_KINDS: usize = 8;
+/// It keeps the tiniest streams, in which most edits fail, from displacing all others.
+const COST_OF_ANY_CALL: u64 = 256;
 /// The pairs grow with the square of this.
 const MAX_PAIRED: usize = 64;
 /// Stands for any value of a point that has many.
@@ -59,25 +63,23 @@ impl FeatureId {
         Self::new(Fact::Hit, true, [name.0.into(), 0])
     }
 
-    /// A point's pairs are one group, and its other facts another.
+    /// A point's pairs and relations are one group, and its other facts another.
     pub(super) fn group(self) -> usize {
         self.0 as usize % Self::GROUP_COUNT
     }
 
     /// Wrong in a program with very many names, which only blurs the focus.
-    pub(super) fn name(self) -> NameId {
-        NameId(self.group() as u32 / 2)
-    }
-
-    pub(super) fn lot(self, seed: Seed) -> u64 {
-        1 + ((u64::from(self.0) ^ seed.0).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58)
+    pub(super) fn name(self) -> Option<NameId> {
+        Some(self.group() as u64 / 2)
+            .filter(|name| *name != NO_NAME)
+            .map(|name| NameId(name as u32))
     }
 }
 
 pub(super) fn cost_of(stream: &[u8], run: &Run) -> u64 {
     let output_bytes =
         if let Outcome::Accepted(decoded) = &run.outcome { decoded.bytes.len() } else { 0 };
-    (stream.len() / 4 + output_bytes / 8) as u64 + run.trace.hit_count + 64
+    (stream.len() / 4 + output_bytes / 8) as u64 + run.trace.hit_count + COST_OF_ANY_CALL
 }
 
 impl CostClass {
@@ -101,7 +103,9 @@ fn class(hit: &Hit, is_bulk: bool, grammar: &Grammar) -> u32 {
         _ if is_bulk => magnitude(value).min(63),
         0..32 if hit.width_bits <= 5 => value as u32,
         0..9 => value as u32,
-        0x1_0000.. if is_tag() => 96 + (value.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 59) as u32,
+        0x1_0000.. if is_tag() => {
+            FIRST_TAG_CLASS + (value.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 59) as u32
+        }
         _ if from_top < value => 64 + magnitude(from_top).min(31) / 2,
         _ => 28 + magnitude(value).min(35),
     }
@@ -124,107 +128,126 @@ fn is_first(bits: &mut u128, index: u32) -> bool {
     std::mem::replace(bits, *bits | bit) & bit == 0
 }
 
+/// From 0 to 2.
+fn order(value: u64, other: u64) -> u64 {
+    (value.cmp(&other) as i64 + 1) as u64
+}
+
+/// The features of one call, hit by hit.
+struct Collector<'g> {
+    grammar: &'g Grammar,
+    is_accepted: bool,
+    features: Vec<FeatureId>,
+    /// By name.
+    seen: Vec<Seen>,
+    last_name: u32,
+    /// Each a name, and below it a class.
+    kinds: Vec<u64>,
+    /// The latest value of each.
+    numbers: Vec<(NameId, u64)>,
+}
+
 /// The list may repeat itself.
 pub(super) fn features_of(run: &Run, grammar: &Grammar) -> Vec<FeatureId> {
-    let (hits, is_accepted) = (&run.trace.hits, matches!(run.outcome, Outcome::Accepted(_)));
-    let mut features = Vec::with_capacity(256);
-    let mut add = |fact, words| features.push(FeatureId::new(fact, is_accepted, words));
     let name_count = run.trace.points.iter().map(|(point, _)| point.name_id().0 + 1).max();
-    let mut seen = vec![Seen::default(); name_count.unwrap_or(0) as usize];
-    let (mut paired, mut last_name): (Vec<u64>, u32) = (Vec::new(), 0);
-    let mut numbers: Vec<(NameId, u64)> = Vec::new();
-    for hit in hits.iter().filter(|hit| !hit.point.is_checksum()) {
-        let name = hit.point.name_id();
-        let (seen, value) = (&mut seen[name.0 as usize], hit.value as u64);
-        if seen.count == 0 {
-            seen.is_bulk = grammar.bulk.contains(&name);
-        }
-        let class = class(hit, seen.is_bulk, grammar);
-        // In a rejected stream, the values that stopped it are of no use to its children.
-        if is_first(&mut seen.classes, class) && is_accepted {
-            add(Fact::Value, [name.0.into(), class.into()]);
-            let is_kind =
-                grammar.values(name).len() <= knob("enum", 8) as usize || matches!(class, 96..);
-            if !seen.is_bulk
-                && paired.len() < MAX_PAIRED
-                && (is_kind || seen.count == 0 && knob("presence", 1) == 1)
-            {
-                paired.push(u64::from(name.0) << 8 | if is_kind { class.into() } else { PRESENT });
-            }
-        }
-        if is_accepted
-            && !seen.is_bulk
-            && hit.width_bits >= MIN_NUMBER_BITS
-            && seen.count < MAX_RELATED_HITS
-            && class < 96
-            && Mechanism::Relations.is_on()
-        {
-            numbers.retain(|(other, _)| *other != name);
-            for (other, others_value) in numbers.iter().rev().take(MAX_RELATED) {
-                let order = (value.cmp(others_value) as i64 + 1) as u64;
-                add(
-                    Fact::Relation,
-                    [
-                        name.0.into(),
-                        u64::from(other.0) << 8 | order << 1 | u64::from(seen.count > 0),
-                    ],
-                );
-            }
-            numbers.push((name, value));
-        }
-        if is_accepted && is_first(&mut seen.widths, hit.width_bits) {
-            add(Fact::Width, [name.0.into(), hit.width_bits.into()]);
-        }
-        if is_first(&mut seen.predecessors, last_name) {
-            add(Fact::Succession, [name.0.into(), last_name.into()]);
-        }
-        if is_accepted && !seen.is_bulk && seen.count > 0 {
-            let steps = [
-                seen.last_value.min(4),
-                value.min(4),
-                (value.cmp(&seen.last_value) as i64 + 1) as u64,
-            ];
-            add(
-                Fact::Trend,
-                [name.0.into(), steps.into_iter().fold(0, |all, step| all << 8 | step)],
-            );
-        }
-        (seen.count, seen.last_value, last_name) = (seen.count + 1, value, name.0);
-    }
+    let mut collector = Collector {
+        grammar,
+        is_accepted: matches!(run.outcome, Outcome::Accepted(_)),
+        features: Vec::with_capacity(256),
+        seen: vec![Seen::default(); name_count.unwrap_or(0) as usize],
+        last_name: 0,
+        kinds: Vec::new(),
+        numbers: Vec::new(),
+    };
+    run.trace
+        .hits
+        .iter()
+        .filter(|hit| !hit.point.is_checksum())
+        .for_each(|hit| collector.note(hit));
     match &run.outcome {
-        Outcome::Accepted(decoded) => {
-            add(Fact::Ending, [NO_NAME, magnitude(decoded.bytes.len() as u64).into()])
+        Outcome::Accepted(decoded) => collector.note_acceptance(run, decoded.bytes.len()),
+        outcome => {
+            let error = OutcomeClass::of(&[], outcome).map_or(0, OutcomeClass::number);
+            collector.add(Fact::Ending, [NO_NAME, error << 32 | u64::from(collector.last_name)]);
         }
-        outcome => add(
-            Fact::Ending,
-            [
-                NO_NAME,
-                OutcomeClass::of(&[], outcome).map_or(0, OutcomeClass::number) << 32
-                    | u64::from(last_name),
-            ],
-        ),
     }
-    if is_accepted {
-        run.trace
-            .points
-            .iter()
-            .for_each(|(point, _)| add(Fact::Hit, [point.name_id().0.into(), 0]));
-        for (seen, name) in seen.iter().zip(0..).filter(|(seen, _)| seen.count > 0) {
-            add(
-                Fact::Count,
-                [
-                    name,
-                    if seen.count <= 4 { seen.count } else { 2 + u64::from(magnitude(seen.count)) },
-                ],
-            );
+    collector.features
+}
+
+impl Collector<'_> {
+    fn add(&mut self, fact: Fact, words: [u64; 2]) {
+        self.features.push(FeatureId::new(fact, self.is_accepted, words));
+    }
+
+    fn note(&mut self, hit: &Hit) {
+        let name = hit.point.name_id();
+        let mut seen = self.seen[name.0 as usize];
+        if seen.count == 0 {
+            seen.is_bulk = self.grammar.bulk.contains(&name);
         }
-        if Mechanism::Pairs.is_on() {
-            for (index, later) in paired.iter().enumerate() {
-                paired[..index]
-                    .iter()
-                    .for_each(|earlier| add(Fact::Pair, [later >> 8, earlier << 8 | later & 0xff]));
+        if is_first(&mut seen.predecessors, self.last_name) {
+            self.add(Fact::Succession, [name.0.into(), self.last_name.into()]);
+        }
+        // In a rejected stream, the values that stopped it are of no use to its children.
+        if self.is_accepted {
+            self.note_value(hit, &mut seen);
+        }
+        self.seen[name.0 as usize] =
+            Seen { count: seen.count + 1, last_value: hit.value as u64, ..seen };
+        self.last_name = name.0;
+    }
+
+    fn note_value(&mut self, hit: &Hit, seen: &mut Seen) {
+        let (name, value) = (hit.point.name_id(), hit.value as u64);
+        let (word, class) = (u64::from(name.0), class(hit, seen.is_bulk, self.grammar));
+        let is_new_class = is_first(&mut seen.classes, class);
+        if is_new_class {
+            self.add(Fact::Value, [word, class.into()]);
+        }
+        if is_first(&mut seen.widths, hit.width_bits) {
+            self.add(Fact::Width, [word, hit.width_bits.into()]);
+        }
+        if seen.is_bulk {
+            return;
+        }
+        if seen.count > 0 {
+            let step =
+                seen.last_value.min(4) << 16 | value.min(4) << 8 | order(value, seen.last_value);
+            self.add(Fact::Trend, [word, step]);
+        }
+        let is_tag = class >= FIRST_TAG_CLASS;
+        let is_kind = is_tag || self.grammar.values(name).len() <= MAX_KINDS;
+        if is_new_class && (is_kind || seen.count == 0) && self.kinds.len() < MAX_PAIRED {
+            self.kinds.push(word << 8 | if is_kind { class.into() } else { PRESENT });
+        }
+        let is_number = !is_tag && hit.width_bits >= MIN_NUMBER_BITS;
+        if is_number && seen.count < MAX_RELATED_HITS && Mechanism::Relations.is_on() {
+            self.relate(name, value, seen.count > 0);
+        }
+    }
+
+    fn relate(&mut self, name: NameId, value: u64, is_repeat: bool) {
+        self.numbers.retain(|(other, _)| *other != name);
+        for index in self.numbers.len().saturating_sub(MAX_RELATED)..self.numbers.len() {
+            let (other, others_value) = self.numbers[index];
+            let relation = order(value, others_value) << 1 | u64::from(is_repeat);
+            self.add(Fact::Relation, [name.0.into(), u64::from(other.0) << 8 | relation]);
+        }
+        self.numbers.push((name, value));
+    }
+
+    fn note_acceptance(&mut self, run: &Run, output_bytes: usize) {
+        self.add(Fact::Ending, [NO_NAME, magnitude(output_bytes as u64).into()]);
+        for (point, Usage { hits, .. }) in &run.trace.points {
+            let class = if *hits <= 4 { *hits } else { 2 + u64::from(magnitude(*hits)) };
+            self.features.push(FeatureId::of_valid_hit(point.name_id()));
+            self.add(Fact::Count, [point.name_id().0.into(), class]);
+        }
+        let kinds = std::mem::take(&mut self.kinds);
+        for (index, later) in kinds.iter().enumerate().filter(|_| Mechanism::Pairs.is_on()) {
+            for earlier in &kinds[..index] {
+                self.add(Fact::Pair, [later >> 8, earlier << 8 | later & 0xff]);
             }
         }
     }
-    features
 }

@@ -15,10 +15,13 @@ use crate::field::{Grammar, Layout, PieceKind, Prober, Resumed, Slot};
 use crate::model::case::Cause;
 use crate::model::outcome::{Outcome, OutcomeClass};
 use crate::search::edits::{munge_cause, pick_gap, place_label, skewed};
-use crate::search::mechanism::{Mechanism, knob};
+use crate::search::mechanism::Mechanism;
 
 const MAX_PASSES: usize = 16;
 const MAX_STEPS: usize = 12;
+const MAX_VAIN_TRIES: u32 = 3;
+/// Of the tries at an error that has been overcome before, those that use a remedy which did it.
+const KNOWN_SHARE: f64 = 0.7;
 
 /// The check that failed is most often about one of the last fields.
 const RECENT_FIELDS: usize = 5;
@@ -71,7 +74,7 @@ impl Mender<'_, '_, '_> {
         draft
             .turn_into(state.stream.clone(), Cause::Reshape("refit the fields that follow".into()));
         let (mut steps, mut tries_left) =
-            (Vec::new(), if Mechanism::Remedies.is_on() { knob("tries", 3) } else { 0 });
+            (Vec::new(), if Mechanism::Remedies.is_on() { MAX_VAIN_TRIES } else { 0 });
         while let Some(error) = state
             .error()
             .filter(|_| tries_left > 0 && steps.len() < MAX_STEPS && self.spent < MAX_SPENT)
@@ -86,7 +89,7 @@ impl Mender<'_, '_, '_> {
             if next.error().is_none() || gain.is_gt() || (gain.is_eq() && is_new_error) {
                 draft.turn_into(next.stream.clone(), cause);
                 steps.push((error, remedy));
-                (state, tries_left) = (next, knob("tries", 3));
+                (state, tries_left) = (next, MAX_VAIN_TRIES);
             }
         }
         if matches!(state.run.outcome, Outcome::Accepted(_)) {
@@ -119,7 +122,7 @@ impl Mender<'_, '_, '_> {
 
     fn choose(&mut self, error: OutcomeClass, state: &State) -> Remedy {
         let known = self.remedies.known_for(error);
-        if !known.is_empty() && self.rng.random_ratio(knob("known", 70), 100) {
+        if !known.is_empty() && self.rng.random_bool(KNOWN_SHARE) {
             return known[self.rng.random_range(0..known.len())];
         }
         let mut names: Vec<NameId> = Vec::new();

@@ -5,6 +5,7 @@ mod brood;
 mod child;
 mod features;
 mod mend;
+mod odds;
 mod population;
 mod remedy;
 mod selector;
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::field::Grammar;
 pub(crate) use brood::Brood;
+use odds::Odds;
 pub(super) use population::{Member, Population, Records};
 use remedy::Remedies;
 pub(super) use selector::{Selector, Yield, is_affordable};
@@ -22,6 +24,7 @@ pub(super) use selector::{Selector, Yield, is_affordable};
 pub(crate) struct Knowledge {
     grammar: Grammar,
     remedies: Remedies,
+    odds: Odds,
 }
 
 impl Knowledge {
@@ -29,5 +32,6 @@ impl Knowledge {
     pub(super) fn absorb(&mut self, other: Self) {
         self.grammar.absorb(other.grammar);
         self.remedies.absorb(other.remedies);
+        self.odds.absorb(other.odds);
     }
 }

@@ -2,24 +2,23 @@
 
 use std::collections::BTreeMap;
 
-use rand::distr::Distribution as _;
-use rand::distr::weighted::WeightedIndex;
+use rand::seq::IndexedRandom;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::features::{CostClass, FeatureId};
 use crate::base::bytes::Bytes;
-use crate::base::seed::Seed;
+use crate::base::seed::Rng;
 use crate::call::NameId;
 use crate::model::case::{Change, Draft};
 use crate::model::samples::{Origin, Sample};
-use crate::search::mechanism::knob;
 
 /// Past either, a stream is kept only in place of others.
 const MAX_FEATURES: usize = 1 << 17;
 const MAX_TOTAL_BYTES: usize = 64 << 20;
-/// Up to this cost, the overhead of a case outweighs its decoding.
-const CHEAP: u64 = 256;
+const VALID_WEIGHT: f64 = 8.0;
+/// A parent is drawn by weight from this many holders of one point's features.
+const RIVAL_COUNT: usize = 12;
 
 /// A stream, as changes to the last of its ancestors that was valid.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -51,13 +50,6 @@ struct Kept {
     /// The features for which it is the cheapest.
     held_count: usize,
     turn_count: u32,
-}
-
-#[derive(Default)]
-struct Worth {
-    sum: u64,
-    /// Drawn by lot, the rarer features the likelier.
-    focus: Option<(u64, NameId)>,
 }
 
 #[derive(Default)]
@@ -110,12 +102,9 @@ impl Member {
 
 impl Kept {
     /// New streams catch up with the old, and each takes about as much time as any other.
-    fn weight(&self, worth: f64) -> f64 {
-        let validity = if self.is_valid { f64::from(knob("valid", 8)) } else { 1.0 };
-        let worth = worth.powf(f64::from(knob("wp", 50)) / 100.0);
-        validity * worth
-            / f64::from(1 + self.turn_count).powf(f64::from(knob("tp", 100)) / 100.0)
-            / (self.cost.max(CHEAP) as f64).powf(f64::from(knob("cp", 100)) / 100.0)
+    fn weight(&self) -> f64 {
+        let validity = if self.is_valid { VALID_WEIGHT } else { 1.0 };
+        validity / f64::from(1 + self.turn_count) / self.cost as f64
     }
 }
 
@@ -167,31 +156,23 @@ impl Population {
         }
     }
 
-    /// By number. Each group of features is worth the same, so a point with many values gets no more turns.
-    fn worths(&self, seed: Seed) -> FxHashMap<u64, Worth> {
-        let mut sizes = [0; FeatureId::GROUP_COUNT];
-        self.holders.keys().for_each(|feature| sizes[feature.group()] += 1);
-        let mut worths: FxHashMap<u64, Worth> = FxHashMap::default();
+    /// Draws parents, each with the point that it is drawn for, and counts their turns. A point comes
+    /// first, so that a rare and costly kind of stream gets its share.
+    pub(crate) fn draw(&mut self, count: usize, rng: &mut Rng) -> Vec<(Member, Option<NameId>)> {
+        let mut groups: Vec<Vec<(FeatureId, u64)>> = vec![Vec::new(); FeatureId::GROUP_COUNT];
         for (feature, (_, number)) in &self.holders {
-            let (worth, share) =
-                (worths.entry(*number).or_default(), MAX_FEATURES as u64 / sizes[feature.group()]);
-            worth.sum += share;
-            worth.focus = worth.focus.max(Some((share * feature.lot(seed), feature.name())));
+            groups[feature.group()].push((*feature, *number));
         }
-        worths
-    }
-
-    /// Draws parents, each with the point of one of its features, and counts their turns.
-    pub(crate) fn draw(&mut self, count: usize, seed: Seed) -> Vec<(Member, Option<NameId>)> {
-        let (worths, rng) = (self.worths(seed), &mut seed.rng());
-        let weights = self.kept.iter().map(|(number, kept)| kept.weight(worths[number].sum as f64));
-        let Ok(weights) = WeightedIndex::new(weights) else { return Vec::new() };
-        let mut all = Vec::from_iter(&mut self.kept);
+        groups.retain(|group| !group.is_empty());
         let draw = |_| {
-            let (number, kept) = &mut all[weights.sample(rng)];
+            let group = groups.choose(rng)?;
+            let rivals: Vec<_> = (0..RIVAL_COUNT).filter_map(|_| group.choose(rng)).collect();
+            let (feature, number) =
+                rivals.choose_weighted(rng, |(_, number)| self.kept[number].weight()).ok()?;
+            let kept = self.kept.get_mut(number)?;
             kept.turn_count += 1;
-            (kept.member.clone(), worths[number].focus.map(|(_, name)| name))
+            Some((kept.member.clone(), feature.name()))
         };
-        (0..count).map(draw).collect()
+        (0..count).filter_map(draw).collect()
     }
 }

@@ -24,7 +24,7 @@ use crate::search::corpus::Corpus;
 use crate::search::evolution::{
     Knowledge, Member, Population, Records, Selector, Yield, is_affordable,
 };
-use crate::search::mechanism::knob;
+
 use crate::search::tester::{Feedback, Tester};
 
 register!(
@@ -49,6 +49,7 @@ const MAX_EPOCH_UNITS: u64 = 32;
 const EPOCHS_PER_ADDED_UNIT: u64 = 8;
 const PARENTS_PER_UNIT: usize = 6;
 const ADDED_UNIT_CASES_PER_EPOCH: u64 = 24;
+const MAX_UNIT_CASES: u64 = 288;
 
 fn parts<'a>(input: PlanInput<'a>, seed: Seed) -> Vec<PlanPart<'a>> {
     let part = |number: u64, is_owned: bool| {
@@ -166,7 +167,7 @@ impl<'a> Island<'a> {
         self.epoch_count += 1;
         let unit_count =
             (self.epoch_count / EPOCHS_PER_ADDED_UNIT).clamp(MIN_EPOCH_UNITS, MAX_EPOCH_UNITS);
-        let parents = self.population.draw(PARENTS_PER_UNIT * unit_count as usize, seed);
+        let parents = self.population.draw(PARENTS_PER_UNIT * unit_count as usize, &mut seed.rng());
         parents.chunks(PARENTS_PER_UNIT).map(|parents| Streams::Parents(parents.to_vec())).collect()
     }
 
@@ -180,8 +181,7 @@ impl<'a> Island<'a> {
                 self.parents(seed)
             };
         }
-        let unit_cases =
-            (ADDED_UNIT_CASES_PER_EPOCH * (self.epoch_count + 2)).min(knob("quota", 288).into());
+        let unit_cases = (ADDED_UNIT_CASES_PER_EPOCH * (self.epoch_count + 2)).min(MAX_UNIT_CASES);
         for (streams, index) in work.into_iter().zip(0..) {
             let quota = if matches!(streams, Streams::Parents(_)) { unit_cases } else { 0 };
             let (knowledge, records) = (self.knowledge.clone(), records.clone());

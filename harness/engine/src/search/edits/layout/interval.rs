@@ -27,7 +27,8 @@ fn top_of_interval(Editor { layout, grammar, prober, rng, .. }: &mut Editor) -> 
         .enumerate()
         .filter(|(_, piece)| piece.is_gap() && piece.len_bits() >= Coded::MIN_BITS);
     let (index, _) = gaps.choose(rng)?;
-    let (stream, bytes) = (layout.render(), layout.byte_range(index)?);
+    let stream = layout.render();
+    let (index, bytes) = layout.whole_bytes(index)?;
     let mut coded = Coded { prober, stream, bytes };
     let hits = coded.hits(|name| grammar.owns_no_bits(name));
     let mut names: Vec<NameId> = hits.iter().map(|hit| hit.point.name_id()).collect();

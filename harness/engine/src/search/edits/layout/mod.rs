@@ -13,36 +13,41 @@ use std::sync::LazyLock;
 
 use rand::Rng as _;
 use rand::seq::{IndexedRandom, IteratorRandom};
+use serde::{Deserialize, Serialize};
 
 use crate::base::registry::register;
 use crate::base::seed::Rng;
 use crate::call::NameId;
 use crate::field::{Grammar, Layout, Prober, Slot};
 use crate::model::case::{Cause, Injection};
-use crate::search::mechanism::{Mechanism, knob};
+use crate::search::mechanism::Mechanism;
 pub(crate) use gap::pick_gap;
 
 /// No edit makes a stream of more pieces, since each one slows every case.
 const MAX_PIECES: usize = 1 << 14;
+
+const FOCUS_SHARE: f64 = 0.35;
 
 struct LayoutEdit {
     /// Fixes which of them a seed picks.
     name: &'static str,
     mechanism: Mechanism,
     weight: u32,
-    /// Says what it did. If it gives nothing, it has changed nothing.
+    /// Says what it did. If it gives nothing, the stream is as it was.
     apply: fn(&mut Editor) -> Option<Cause>,
 }
 
 register!(static LAYOUT_EDITS: [LayoutEdit]);
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct EditId(u8);
+
 /// Each as often as its weight.
-static WHEEL: LazyLock<Vec<&LayoutEdit>> = LazyLock::new(|| {
-    let edits = LAYOUT_EDITS.iter().filter(|edit| edit.mechanism.is_on());
-    let mut wheel =
-        Vec::from_iter(edits.flat_map(|edit| (0..knob(edit.name, edit.weight)).map(move |_| edit)));
-    wheel.sort_by_key(|edit| edit.name);
-    wheel
+static WHEEL: LazyLock<Vec<(EditId, &LayoutEdit)>> = LazyLock::new(|| {
+    let mut edits = Vec::from_iter(LAYOUT_EDITS.iter().filter(|edit| edit.mechanism.is_on()));
+    edits.sort_by_key(|edit| edit.name);
+    let numbered = (0..).map(EditId).zip(edits);
+    numbered.flat_map(|(id, edit)| (0..edit.weight).map(move |_| (id, edit))).collect()
 });
 
 pub(crate) struct Editor<'e, 'p, 'a> {
@@ -58,16 +63,18 @@ pub(crate) struct Editor<'e, 'p, 'a> {
 
 impl Editor<'_, '_, '_> {
     /// Makes one edit at random, if one of a few tries applies.
-    pub(crate) fn edit(&mut self) -> Option<Cause> {
+    pub(crate) fn edit(&mut self) -> Option<(EditId, Cause)> {
         const MAX_TRIES: usize = 8;
-        (0..MAX_TRIES).find_map(|_| (WHEEL.choose(self.rng)?.apply)(self))
+        (0..MAX_TRIES).find_map(|_| {
+            let (id, edit) = WHEEL.choose(self.rng)?;
+            Some((*id, (edit.apply)(self)?))
+        })
     }
 
     /// Often a field of the focus, or one beside that.
     fn pick(&mut self, is_apt: impl Fn(&Slot) -> bool) -> Option<(usize, Slot)> {
-        let focus = self
-            .focus
-            .filter(|_| Mechanism::Focus.is_on() && self.rng.random_ratio(knob("focus", 35), 100));
+        let focus =
+            self.focus.filter(|_| Mechanism::Focus.is_on() && self.rng.random_bool(FOCUS_SHARE));
         let near = focus.and_then(|focus| {
             let (index, _) = pick_field(self.layout, self.rng, |slot| slot.name() == focus)?;
             let index = index.checked_add_signed(*[-2, -1, -1, 0, 0, 1, 1, 2].choose(self.rng)?)?;

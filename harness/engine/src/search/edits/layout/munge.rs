@@ -23,13 +23,20 @@ register!(
         LayoutEdit { name: "equals", mechanism: Mechanism::Munges, weight: 4, apply: munge_equals };
 );
 
+/// A point with no more values is a kind or a flag, whose other values are likely to be invalid.
+const MAX_KINDS: usize = 12;
+
 pub(super) fn other_value(Editor { layout, grammar, rng, .. }: &mut Editor, slot: &Slot) -> u64 {
     let (old, max) = (slot.value, slot.max_value());
     let width_bits = max.checked_ilog2().unwrap_or(0) + 1;
     let power = 1u64 << rng.random_range(0..width_bits);
+    let known = grammar.values(slot.name());
     let value = match rng.random_range(0..16) {
+        _ if (2..=MAX_KINDS).contains(&known.len()) && rng.random_ratio(2, 5) => {
+            known[rng.random_range(0..known.len())]
+        }
         _ if width_bits <= 4 => rng.random(),
-        0..3 => grammar.values(slot.name()).choose(rng).copied().unwrap_or(0),
+        0..3 => known.choose(rng).copied().unwrap_or(0),
         3 => 0,
         4 | 5 => skewed(rng, 16) as u64,
         6 => old.wrapping_add(1),
