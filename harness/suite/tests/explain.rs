@@ -15,7 +15,7 @@ fn range_coded_fields_have_no_place() {
     std::fs::write(folder.path().join("plain"), squares).unwrap();
     for target in ["lzma", "rolz"] {
         call(&["encode", target, "plain", "stream"]);
-        let table = call(&["explain", target, "stream"]);
+        let table = call(&["explain", target, "stream", "--all"]);
         let placed = |point: &str| -> Vec<bool> {
             let rows = table.lines().filter(|row| row.split_whitespace().nth(2) == Some(point));
             rows.map(|row| !row.contains('?')).collect()

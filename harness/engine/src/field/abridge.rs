@@ -117,7 +117,7 @@ impl Abridger<'_, '_, '_> {
                 lengths.push(Field::locate_among(self.prober, &best.stream, &[], hit));
                 let next =
                     self.joined(len, MAX_ENDING_BYTES, &lengths).map(|stream| self.attempt(stream));
-                let next = next.filter(|next| next.outdoes(&best));
+                let next = next.filter(|next| next.run.trace.hit_count > best.run.trace.hit_count);
                 lengths.pop_if(|_| next.is_none());
                 next
             });

@@ -9,7 +9,7 @@ const VARIABLE: &str = "BITSTOMP_WITHOUT";
 pub(crate) enum Mechanism {
     Growth,
     Pairs,
-    Relations,
+
     Focus,
     Odds,
     Scaling,
@@ -30,7 +30,7 @@ impl Mechanism {
         match self {
             Self::Growth => "growth",
             Self::Pairs => "pairs",
-            Self::Relations => "relations",
+
             Self::Focus => "focus",
             Self::Odds => "odds",
             Self::Scaling => "scaling",

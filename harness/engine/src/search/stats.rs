@@ -17,7 +17,8 @@ pub(crate) struct Stats {
     pub points: BTreeMap<PointKey, PointCounts>,
     /// The points that a stream which is accepted has hit.
     pub validly_reached: BTreeSet<PointKey>,
-    /// Whether a stream was accepted as it came: given, encoded or generated.
+    /// Whether a stream was accepted as it came: given, saved or encoded. One from the generator
+    /// says nothing of the user's files.
     pub has_valid_start: bool,
     /// The user's streams that are rejected, by name, with the reason.
     pub rejected_streams: BTreeMap<String, String>,

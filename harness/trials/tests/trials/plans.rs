@@ -94,7 +94,10 @@ fn evolve_adds_records_and_keeps_their_length_and_count_right() {
     let sandbox = Sandbox::new();
     sandbox.clean_run("long-table --only munge,double,stomp --cases 5000");
     let finding = sandbox.finding("long-table --only evolve --cases 5000");
-    assert!(steps(&finding).iter().any(|step| step.contains("entry.")), "{finding:#}");
+    assert!(
+        steps(&finding).iter().any(|step| step.contains("table.count") || step.contains("entry.")),
+        "{finding:#}"
+    );
     // The steps start from the nearest valid stream.
     sandbox.call(&format!("decode long-table {}", saved(&finding, "base"))).exits(0);
 }

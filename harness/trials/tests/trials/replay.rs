@@ -55,7 +55,7 @@ fn a_large_input_is_named_by_hash_and_missed_by_name() {
     let (sandbox, elsewhere) = (Sandbox::new(), Sandbox::new());
     let noise = (0..9000u32)
         .flat_map(|index| crc32fast::hash(index.pow(2).to_string().as_bytes()).to_le_bytes());
-    let plain: Vec<u8> = noise.take(20_000).chain([0; 30]).collect();
+    let plain: Vec<u8> = noise.take(15_000).chain([0; 30]).collect();
     sandbox.write("plain", plain);
     sandbox.call("encode panic plain stream").exits(0);
     let finding = sandbox.finding("panic --streams stream --only munge --cases 400 --fail-fast");

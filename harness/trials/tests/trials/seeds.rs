@@ -15,6 +15,9 @@ fn outcome(arguments: &str) -> Value {
         for plan in target["plans"].as_array_mut().unwrap() {
             plan["seconds"].take();
         }
+        for milestone in target["islands"][0]["growth"].as_array_mut().unwrap() {
+            milestone["seconds"].take();
+        }
     }
     targets
 }

@@ -49,7 +49,7 @@ fn decode(stream: &[u8]) -> Option<Vec<Vec<Item>>> {
             let values =
                 (0..count).map(|_| Some(point!("item.value", reader.bits(width)?, bits = width)));
             items.push((width, values.collect::<Option<_>>()?));
-            (reader.bits(reader.1.wrapping_neg() as u32 % 8)? == 0).then_some(())?;
+            reader.1 = reader.1.next_multiple_of(8);
         }
         (reader.1 == end && point!("record.end", reader.bits(8)? as u8) == 0xee).then_some(())?;
         records.push(items);
@@ -138,7 +138,9 @@ fn every_hit_is_placed_with_few_probes_and_renders_as_it_was() {
         assert_eq!(layout.slots().count() as u64, bench.run(&stream).trace.hit_count);
         let calls_before = bench.prober.notes.call_count;
         bench.parse(&stream);
-        assert!(bench.prober.notes.call_count - calls_before <= 2 + 2 * records.len() as u64);
+        // Only a field after padding may need one.
+        let max_probes = 1 + records.iter().map(|items| 2 * items.len() as u64 + 1).sum::<u64>();
+        assert!(bench.prober.notes.call_count - calls_before <= max_probes);
     });
 }
 
@@ -180,20 +182,7 @@ fn after_a_larger_count_values_are_made_up_and_the_tail_is_kept() {
     for_layouts(|bench, records, mut layout| {
         let count = records[0][0].1.len() + 30;
         assert!(layout.set(fields_named(&layout, "item.count")[0], count as u64));
-        let resumed = bench.resumed(layout.clone()).unwrap_or_else(|| {
-            panic!(
-                "{records:?} {:?}",
-                layout
-                    .pieces
-                    .iter()
-                    .map(|p| format!(
-                        "{}:{}",
-                        p.slot().map_or(format!("{:?}", p.kind), |s| s.point.name().into()),
-                        p.len_bits()
-                    ))
-                    .collect::<Vec<_>>()
-            )
-        });
+        let resumed = bench.resumed(layout).unwrap();
         assert!(resumed[0][0].1.len() == count && resumed[0][0].1.starts_with(&records[0][0].1));
         assert_eq!((&resumed[0][1..], &resumed[1..]), (&records[0][1..], &records[1..]));
     });

@@ -257,6 +257,19 @@ mod tests {
     use crate::model::case::line::{CaseLine, Input, find_lines};
 
     #[test]
+    fn a_stored_edit_of_records_reads_as_it_did() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../corpus/stored/reshaped-1.txt");
+        let line: CaseLine = std::fs::read_to_string(path).unwrap().trim().parse().unwrap();
+        let Action::Decode { changes, .. } = line.action else { panic!("{:?}", line.action) };
+        let steps = [
+            "put another stream's record before that of table.len[0] at byte 0",
+            "refit the fields that follow at byte 18",
+            "repair table.crc at byte 39",
+        ];
+        assert_eq!(Vec::from_iter(changes.iter().map(Change::to_string)), steps);
+    }
+
+    #[test]
     fn a_stored_history_reads_as_it_did() {
         let history = vec![
             Earlier { encoder: None, input: [1].into() },

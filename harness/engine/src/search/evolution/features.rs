@@ -18,10 +18,7 @@ const COST_OF_ANY_CALL: u64 = 256;
 const MAX_PAIRED: usize = 64;
 /// Stands for any value of a point that has many.
 const PRESENT: u64 = 0xff;
-/// A number is compared with the latest values of some other points. Narrower fields are kinds and flags.
-const MIN_NUMBER_BITS: u32 = 9;
-const MAX_RELATED: usize = 12;
-const MAX_RELATED_HITS: u64 = 4;
+
 const NO_NAME: u64 = FeatureId::GROUP_COUNT as u64 / 2 - 1;
 
 /// A hash of one fact, and its group. Another source of feedback needs only to add its own.
@@ -42,7 +39,6 @@ enum Fact {
     Trend,
     Ending,
     Pair,
-    Relation,
 }
 
 impl FeatureId {
@@ -54,8 +50,7 @@ impl FeatureId {
         let hash = words.into_iter().fold(0u64, |hash, word| {
             (hash.rotate_left(29) ^ word).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         });
-        let group = (2 * a as usize + usize::from(matches!(fact, Fact::Pair | Fact::Relation)))
-            % Self::GROUP_COUNT;
+        let group = (2 * a as usize + usize::from(matches!(fact, Fact::Pair))) % Self::GROUP_COUNT;
         Self((hash >> 42) as u32 * Self::GROUP_COUNT as u32 + group as u32)
     }
 
@@ -63,7 +58,7 @@ impl FeatureId {
         Self::new(Fact::Hit, true, [name.0.into(), 0])
     }
 
-    /// A point's pairs and relations are one group, and its other facts another.
+    /// A point's pairs are one group, and its other facts another.
     pub(super) fn group(self) -> usize {
         self.0 as usize % Self::GROUP_COUNT
     }
@@ -143,8 +138,6 @@ struct Collector<'g> {
     last_name: u32,
     /// Each a name, and below it a class.
     kinds: Vec<u64>,
-    /// The latest value of each.
-    numbers: Vec<(NameId, u64)>,
 }
 
 /// The list may repeat itself.
@@ -157,7 +150,6 @@ pub(super) fn features_of(run: &Run, grammar: &Grammar) -> Vec<FeatureId> {
         seen: vec![Seen::default(); name_count.unwrap_or(0) as usize],
         last_name: 0,
         kinds: Vec::new(),
-        numbers: Vec::new(),
     };
     run.trace
         .hits
@@ -215,25 +207,10 @@ impl Collector<'_> {
                 seen.last_value.min(4) << 16 | value.min(4) << 8 | order(value, seen.last_value);
             self.add(Fact::Trend, [word, step]);
         }
-        let is_tag = class >= FIRST_TAG_CLASS;
-        let is_kind = is_tag || self.grammar.values(name).len() <= MAX_KINDS;
+        let is_kind = class >= FIRST_TAG_CLASS || self.grammar.values(name).len() <= MAX_KINDS;
         if is_new_class && (is_kind || seen.count == 0) && self.kinds.len() < MAX_PAIRED {
             self.kinds.push(word << 8 | if is_kind { class.into() } else { PRESENT });
         }
-        let is_number = !is_tag && hit.width_bits >= MIN_NUMBER_BITS;
-        if is_number && seen.count < MAX_RELATED_HITS && Mechanism::Relations.is_on() {
-            self.relate(name, value, seen.count > 0);
-        }
-    }
-
-    fn relate(&mut self, name: NameId, value: u64, is_repeat: bool) {
-        self.numbers.retain(|(other, _)| *other != name);
-        for index in self.numbers.len().saturating_sub(MAX_RELATED)..self.numbers.len() {
-            let (other, others_value) = self.numbers[index];
-            let relation = order(value, others_value) << 1 | u64::from(is_repeat);
-            self.add(Fact::Relation, [name.0.into(), u64::from(other.0) << 8 | relation]);
-        }
-        self.numbers.push((name, value));
     }
 
     fn note_acceptance(&mut self, run: &Run, output_bytes: usize) {

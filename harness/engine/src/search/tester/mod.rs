@@ -275,7 +275,7 @@ impl<'a> Tester<'a> {
     /// For a stream that no plan has changed.
     fn count_start(&mut self, stream: &[u8], origin: &Origin, judged: &Judged) {
         let is_accepted = judged.verdicts.contains(&Verdict::Accepted);
-        self.stats.has_valid_start |= is_accepted && !matches!(origin, Origin::Derived(_));
+        self.stats.has_valid_start |= is_accepted && matches!(origin, Origin::Sample(_));
         if let (Origin::Sample(file), false) = (origin, is_accepted)
             && let Outcome::Rejected(reason) =
                 self.prober(DecoderId(0)).run(stream, &Probe::default()).outcome

@@ -1,6 +1,7 @@
 //! Making a case smaller while it keeps its signature. The work is counted, never timed.
 
 mod known;
+mod story;
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -19,6 +20,7 @@ use crate::model::finding::Finding;
 use crate::model::samples::Origin;
 use crate::model::target::DecoderId;
 use crate::model::violation::Kind;
+use story::is_droppable;
 
 /// How many of a stream's fields are considered as lengths that a deletion must shorten.
 const MAX_LENGTH_FIELDS: usize = 12;
@@ -157,7 +159,7 @@ impl Minimizer<'_, '_> {
         for index in (0..self.best.case.changes().len()).rev() {
             let case = self.best.case.clone();
             let mut changes = case.changes().to_vec();
-            if index >= changes.len() || changes.remove(index).edits.is_empty() {
+            if !is_droppable(&changes, index) || changes.remove(index).edits.is_empty() {
                 continue;
             }
             if self.attempt_draft(
