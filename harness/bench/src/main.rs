@@ -24,6 +24,8 @@ enum Command {
     Faults(faults::Args),
     /// Race bitstomp and libFuzzer to the faults of decoders that have only marks and a few streams
     Subjects(subjects::Args),
+    /// Show what each mechanism of the search earns, by switching it off
+    Ablation(subjects::ablation::Args),
     /// Time the codecs against their peers, and the harness against a bare loop
     Speed(speed::Args),
     /// Judge cargo-mutants' changes to the fast decoders by the harness alone
@@ -42,6 +44,7 @@ fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Faults(args) => faults::main(&args),
         Command::Subjects(args) => subjects::main(&args),
+        Command::Ablation(args) => subjects::ablation::main(&args),
         Command::Speed(args) => speed::main(&args),
         Command::Mutants(args) => mutants::main(&args),
         Command::Tables(args) => tables::main(&args),

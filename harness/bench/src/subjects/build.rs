@@ -24,6 +24,9 @@ const FUZZ_FLAGS: &[&str] = &[
     "-Ccodegen-units=1",
 ];
 
+/// Some faults are overflows.
+pub(super) const OVERFLOW_CHECKS: &str = "profile.release.overflow-checks=true";
+
 #[derive(Clone, Copy)]
 pub(super) enum Program {
     /// The judge, with the points off.
@@ -55,8 +58,7 @@ struct Target {
 }
 
 pub(super) fn stage() -> Result<Stage> {
-    // Some faults are overflows.
-    let mut stage = Stage::empty("subjects").setting("profile.release.overflow-checks=true".into());
+    let mut stage = Stage::empty("subjects").setting(OVERFLOW_CHECKS.into());
     for subject in Subject::value_variants() {
         stage = stage.copy(&subject.folder(), &subject.to_string())?;
         stage = stage.copy(&format!("{}/fuzz", subject.folder()), &format!("{subject}/fuzz"))?;

@@ -1,5 +1,6 @@
 //! `subjects`: how soon each contender finds the faults of the decoders in harness/bench/subjects.
 
+pub(crate) mod ablation;
 mod arena;
 mod build;
 mod catalog;

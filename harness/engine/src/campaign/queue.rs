@@ -16,6 +16,9 @@ const MAX_OPENING_CASES: u64 = 2000;
 /// For a plan that keeps its own streams, and so has little to wait for.
 const MAX_OWN_OPENING_CASES: u64 = 200_000;
 
+/// With no generator, such a plan is the only one that makes new kinds of valid stream.
+const SOLE_MAKER_FACTOR: f64 = 3.5;
+
 pub(super) struct Queue<'a> {
     pub plan: &'static Plan,
     sequence: Box<dyn Sequence + 'a>,
@@ -25,7 +28,7 @@ pub(super) struct Queue<'a> {
     opening: u64,
     remaining: u64,
     unit_count: u64,
-    /// Of its plan's time, from 0 to 1.
+    /// Of its plan's usual time.
     time_share: f64,
     outcomes: FxHashSet<OutcomeClass>,
     cases_to_last_new_outcome: u64,
@@ -44,7 +47,10 @@ impl<'a> Queue<'a> {
         });
         let time_weights: u32 = parts.iter().map(|plan_part| plan_part.time_weight).sum();
         let mut case_weights: u64 = parts.iter().map(|plan_part| plan_part.case_weight).sum();
-        let mut unshared = budget;
+        let is_sole_maker =
+            plan.corpus_use == CorpusUse::Starts && input.target.generator.is_none();
+        let (time_factor, mut unshared) =
+            (if is_sole_maker { SOLE_MAKER_FACTOR } else { 1.0 }, budget);
         let queue = |plan_part: PlanPart<'a>| {
             let part = u128::from(unshared) * u128::from(plan_part.case_weight);
             let part = part.div_ceil(case_weights.into()) as u64;
@@ -63,7 +69,8 @@ impl<'a> Queue<'a> {
                 opening,
                 remaining: budget - opening,
                 unit_count: 0,
-                time_share: f64::from(plan_part.time_weight) / f64::from(time_weights),
+                time_share: time_factor * f64::from(plan_part.time_weight)
+                    / f64::from(time_weights),
                 outcomes: FxHashSet::default(),
                 cases_to_last_new_outcome: 0,
                 cases: 0,

@@ -32,7 +32,7 @@ register!(
     pub(crate) static EVOLVE: Plan = Plan {
         name: PlanName::new(6, "evolve"),
         quick_cases: QuickCases::Shared(10_000),
-        time_share: TimeShare { fresh: 36.0, stale: 36.0 },
+        time_share: TimeShare { fresh: 28.0, stale: 36.0 },
         corpus_use: CorpusUse::Starts,
         parts,
         perform: perform::<Batch>,

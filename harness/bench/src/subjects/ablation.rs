@@ -1,0 +1,132 @@
+//! `ablation`: what each mechanism of the search earns, on the subjects that are not held out.
+//!
+//! One run of a sound subject stands for sixteen trials: outside/watcher notes when each fault would
+//! first have shown.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use itertools::{Itertools, iproduct};
+
+use super::arena::Arena;
+use super::build::OVERFLOW_CHECKS;
+use super::catalog::{self, Subject};
+use crate::process;
+use crate::race::geometric_mean;
+use crate::stage::Stage;
+
+/// Each with the file of its `fault` function.
+const SUBJECTS: [(Subject, &str); 2] =
+    [(Subject::Pixl, "src/lib.rs"), (Subject::Tone, "src/fast.rs")];
+/// Those of the engine's `search/mechanism.rs`.
+const MECHANISMS: &str = "growth pairs focus odds scaling intervals munges floods records splices resizing stomps stacking resuming remedies";
+/// Watching takes time that does not count, so a run goes on past the limit.
+const TIME_FACTOR: f64 = 1.15;
+/// About what a launch and an exit take, which a run here leaves out.
+const LEAST_SECONDS: f64 = 0.02;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// Switch only these off, each in turn; `nothing` is the whole search [default: all]
+    #[arg(value_name = "MECHANISM[,MECHANISM]")]
+    without: Vec<String>,
+    /// Runs of each subject, with the random seeds 1 to N
+    #[arg(long, value_name = "N", default_value_t = 4, value_parser = clap::value_parser!(u32).range(1..))]
+    seeds: u32,
+    /// The time after which a fault is missed
+    #[arg(long, value_name = "TIME", default_value = "5s", value_parser = humantime::parse_duration)]
+    limit: Duration,
+}
+
+pub(crate) fn main(args: &Args) -> Result<()> {
+    let subjects = SUBJECTS.map(|(subject, _)| subject);
+    let (arena, watcher) = (Arena::build(&subjects, &[])?, stage()?.build("watcher")?);
+    let fault_count = catalog::select(&subjects, &[])?.len();
+    let all = ["nothing"].into_iter().chain(MECHANISMS.split(' ')).map(str::to_owned).collect();
+    println!("| without | found, of {fault_count} | mean seconds |\n| --- | --- | --- |");
+    for without in if args.without.is_empty() { &all } else { &args.without } {
+        let runs = iproduct!(subjects, 1..=args.seeds).map(|(subject, seed)| {
+            process::on_one_core(|| {
+                find_times(&watcher, &arena, (subject, seed), without, args.limit)
+            })
+        });
+        let times: Vec<f64> = runs.flatten_ok().try_collect()?;
+        let misses = std::iter::repeat_n(
+            args.limit.as_secs_f64(),
+            fault_count * args.seeds as usize - times.len(),
+        );
+        let mean =
+            geometric_mean(times.iter().map(|seconds| seconds.max(LEAST_SECONDS)).chain(misses));
+        println!("| {without} | {:.1} | {mean:.2} |", times.len() as f64 / f64::from(args.seeds));
+    }
+    Ok(())
+}
+
+/// The seconds to each fault that shows within the limit.
+fn find_times(
+    watcher: &Path,
+    arena: &Arena,
+    (subject, seed): (Subject, u32),
+    without: &str,
+    limit: Duration,
+) -> Result<Vec<f64>> {
+    let (folder, mut command) = (tempfile::tempdir()?, Command::new(watcher));
+    let log = folder.path().join("log");
+    fs::write(&log, "")?;
+    command.args([
+        "run",
+        &subject.to_string(),
+        "--only=evolve",
+        "--jobs=1",
+        "--seed",
+        &seed.to_string(),
+    ]);
+    command.arg(format!("--time={}ms", limit.mul_f64(TIME_FACTOR).as_millis()));
+    command.arg("--streams").arg(arena.streams(subject)).current_dir(&folder);
+    process::quietly(command.env("WATCHER_LOG", &log).env("BITSTOMP_WITHOUT", without))?;
+    let text = fs::read_to_string(log)?;
+    // A worker that is replaced sees each fault anew.
+    let firsts =
+        text.lines().filter_map(|line| line.split_once(' ')).unique_by(|(fault, _)| *fault);
+    let times: Vec<f64> = firsts.map(|(_, seconds)| seconds.parse()).try_collect()?;
+    Ok(times.into_iter().filter(|seconds| *seconds <= limit.as_secs_f64()).collect())
+}
+
+fn stage() -> Result<Stage> {
+    let mut stage = Stage::empty("ablation")
+        .setting(OVERFLOW_CHECKS.into())
+        .outside("bare-points")?
+        .outside("watcher")?;
+    for (subject, fault_file) in SUBJECTS {
+        let (name, bare) = (subject.to_string(), format!("{subject}-bare"));
+        stage = stage.copy(&subject.folder(), &name)?.copy(&subject.folder(), &bare)?;
+        let manifest = format!("{bare}/Cargo.toml");
+        stage.replace(&manifest, &format!("name = {name:?}"), &format!("name = {bare:?}"))?;
+        let stand_in = r#"bitstomp-points = { package = "bare-points", path = "../bare-points" }"#;
+        stage.replace(&manifest, "bitstomp-points.workspace = true", stand_in)?;
+        let path = format!("{bare}/{fault_file}");
+        let test = stage.text(&path)?.lines().find(|line| line.contains("var(\"HELD_FAULT\")"));
+        let test = test.with_context(|| format!("{path} reads no HELD_FAULT"))?.to_owned();
+        stage.replace(&path, &test, "bitstomp_points::is_on(n)")?;
+        stage.replace(&manifest, "[lints.rust]", "[lints.rust]\ndead_code = \"allow\"")?;
+    }
+    Ok(stage)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_mechanism_of_the_engine_is_listed() {
+        let source =
+            fs::read_to_string(crate::stage::root().join("harness/engine/src/search/mechanism.rs"))
+                .unwrap();
+        let names =
+            source.lines().filter_map(|line| line.split_once("=> \"")?.1.strip_suffix("\","));
+        assert_eq!(names.collect_vec().join(" "), MECHANISMS);
+    }
+}
