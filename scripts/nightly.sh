@@ -26,10 +26,10 @@ shard() {
     if [[ -n ${CORPUS:-} ]]; then
         corpus=(--corpus "$own/corpus")
         mkdir -p -- "$CORPUS" "$own/corpus"
-        cp -R -- "$CORPUS/." "$own/corpus"
+        cp -RL -- "$CORPUS/." "$own/corpus"
     fi
     exec "$BITSTOMP" run --profile nightly --seed "$(seed)" --shard "$part" --out "$own" \
-        "${corpus[@]}" "$@"
+        "${corpus[@]}" ${BASE:+--base "$BASE"} "$@"
 }
 
 merge() {
@@ -38,7 +38,7 @@ merge() {
     # With no report at all, the program names the first that it misses.
     reporting "$1/merged" merge "${reports[@]:-$1/shard-1}" ${CORPUS:+--corpus "$CORPUS"} || status=$?
     if [[ -n ${CORPUS:-} ]] && ((status != 2)); then
-        "$BITSTOMP" shrink --corpus "$CORPUS" || status=$((status ? status : $?))
+        "$BITSTOMP" shrink --corpus "$CORPUS" ${BASE:+--base "$BASE"} || status=$((status ? status : $?))
     fi
     return "$status"
 }

@@ -24,7 +24,10 @@ const TAG: u8 = b'F';
 
 /// Compresses `plain`. Higher levels try smaller blocks, and the best tries every table size.
 pub fn encode(plain: &[u8], level: Level) -> Vec<u8> {
-    encode::CODER.encode(plain, level)
+    let stream = encode::CODER.encode(plain, level);
+    // On periodic data the states fall into a cycle, whose cost no estimate from the counts foresees.
+    let plainer = (level == Level::Best).then(|| encode::CODER.encode(plain, Level::Default));
+    plainer.filter(|plainer| plainer.len() + plainer.len() / 100 < stream.len()).unwrap_or(stream)
 }
 
 /// The longest stream that [`encode()`] writes for an input of this length, at any level.

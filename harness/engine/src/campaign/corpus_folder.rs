@@ -1,5 +1,6 @@
 //! The streams that a target keeps between runs: bare files, named by their SHA-256.
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -54,15 +55,21 @@ impl CorpusFolder {
         files::write(&path, stream)
     }
 
-    /// Leaves any file that [`add`](Self::add) would not have written. Returns whether it is gone.
-    pub(crate) fn remove(&self, file: &Sample) -> Result<bool> {
-        let is_plain_file = |path: &&Path| fs::symlink_metadata(path).is_ok_and(|it| it.is_file());
-        let Some(path) = file.path().filter(is_plain_file) else { return Ok(false) };
-        let is_ours = path == self.path.join(Digest::of(&file.load()?).to_string());
-        if is_ours {
-            fs::remove_file(path).map_err(file_error("remove", path))?;
+    /// Leaves any file that [`add`](Self::add) would not have written, or that a link leads to.
+    /// Returns how many are gone.
+    pub(crate) fn remove(&self, files: &[&Sample]) -> Result<usize> {
+        let links = self.files.iter().filter_map(Sample::path).filter(|path| path.is_symlink());
+        let linked: HashSet<PathBuf> = links.filter_map(|link| link.canonicalize().ok()).collect();
+        let mut removed_count = 0;
+        for file in files {
+            let path = self.path.join(Digest::of(&file.load()?).to_string());
+            let is_linked = path.canonicalize().is_ok_and(|real| linked.contains(&real));
+            if file.path() == Some(&path) && !path.is_symlink() && !is_linked {
+                fs::remove_file(&path).map_err(file_error("remove", &path))?;
+                removed_count += 1;
+            }
         }
-        Ok(is_ours)
+        Ok(removed_count)
     }
 
     pub(crate) fn note(&self) -> Option<String> {

@@ -9,17 +9,23 @@ use crate::model::sizes::Snapshot;
 use crate::model::target::{Target, TargetId};
 use crate::search::{Corpus, EVOLVE, Inputs, PlanInput};
 
-/// Runs the `evolve` plan until it would start to breed. Returns how many files it has removed.
+pub(crate) struct Shrunk {
+    pub removed_count: usize,
+    pub has_findings: bool,
+}
+
+/// Runs the `evolve` plan until it would start to breed.
 pub(crate) fn shrink(
     workers: &mut WorkerPool,
     id: TargetId,
     target: &Target,
     folder: &CorpusFolder,
-) -> Result<usize> {
+) -> Result<Shrunk> {
     let (inputs, baseline, saved) = (&Inputs::default(), &Snapshot::default(), &folder.files[..]);
     let input =
         PlanInput { target, inputs, saved, baseline, seed: Seed(0), shard: None, cases: None };
     let (mut sequence, mut done_count) = (EVOLVE.parts(input).remove(0).sequence, 0);
+    let mut has_findings = false;
     loop {
         let epoch = std::iter::from_fn(|| sequence.next(&Corpus::default()));
         let epoch: Vec<Job> = epoch
@@ -33,9 +39,10 @@ pub(crate) fn shrink(
             let Reply::Unit(result) = reply else { return Err(mismatched()) };
             sequence.complete(done_count, &result.feedback);
             done_count += 1;
+            has_findings |= !result.stats.findings.is_empty();
             Ok(())
         })?;
     }
     let superseded = sequence.keeper().map(|keeper| keeper.superseded()).unwrap_or_default();
-    superseded.into_iter().map(|file| folder.remove(file).map(usize::from)).sum()
+    Ok(Shrunk { removed_count: folder.remove(&superseded)?, has_findings })
 }

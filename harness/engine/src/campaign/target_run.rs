@@ -212,6 +212,11 @@ impl<'a> TargetRun<'a> {
         self.stats
             .sizes
             .sort_by(|a, b| (&a.encoder, a.plain_bytes).cmp(&(&b.encoder, b.plain_bytes)));
+        let (tested_count, saved_count) = (self.stats.tested_saved, self.input.saved.len() as u64);
+        let is_others_turn = self.shard.is_some() && self.keepers().next().is_none();
+        let untested = (tested_count < saved_count && !is_others_turn).then(|| {
+            format!("only {tested_count} of the corpus folder's {saved_count} streams were tested; that takes the plan `evolve`, and enough --time")
+        });
         let of_plan = |queues: &[Queue]| PlanReport {
             name: queues[0].plan.name.clone(),
             cases: queues.iter().map(|queue| queue.cases).sum(),
@@ -222,7 +227,7 @@ impl<'a> TargetRun<'a> {
             plans: self.queues.chunk_by(|a, b| a.plan == b.plan).map(of_plan).collect(),
             points: points::report(self.target, &self.stats),
             sizes: self.stats.sizes.clone(),
-            notes: self.notes(),
+            notes: self.notes().into_iter().chain(untested).collect(),
             no_valid_start: !has_valid_start
                 && (!rejected_streams.is_empty() || self.builder.corpus.has_start),
             rejected_streams,

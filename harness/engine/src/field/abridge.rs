@@ -78,7 +78,7 @@ impl Attempt {
 
 impl Abridger<'_, '_, '_> {
     fn attempt(&mut self, stream: Vec<u8>) -> Attempt {
-        let run = self.prober.run(&stream, &Probe { keep: Keep::Some, ..Probe::waiving() });
+        let run = self.prober.run_altered(&stream, &Probe { keep: Keep::Some, ..Probe::waiving() });
         Attempt { stream, run }
     }
 
@@ -173,8 +173,11 @@ impl Abridger<'_, '_, '_> {
         let (mut low, mut high) = (0, attempt.stream.len());
         while low < high {
             let middle = low.midpoint(high);
-            let hit_count =
-                self.prober.run(&attempt.stream[..middle], &Probe::waiving()).trace.hit_count;
+            let hit_count = self
+                .prober
+                .run_altered(&attempt.stream[..middle], &Probe::waiving())
+                .trace
+                .hit_count;
             if hit_count < attempt.run.trace.hit_count { low = middle + 1 } else { high = middle }
         }
         let lengths = high.saturating_sub(MAX_ENDING_BYTES / 2)

@@ -26,8 +26,8 @@ impl Coded<'_, '_, '_> {
         let (probe, mut inverted) =
             (Probe { keep: Keep::First, ..Probe::waiving() }, self.stream.clone());
         inverted[self.bytes.clone()].iter_mut().for_each(|byte| *byte = !*byte);
-        let [own, others] =
-            [&self.stream, &inverted].map(|stream| self.prober.run(stream, &probe).trace.hits);
+        let [own, others] = [&self.stream, &inverted]
+            .map(|stream| self.prober.run_altered(stream, &probe).trace.hits);
         let same_count =
             own.iter().zip(others).take_while(|(own, other)| own.value == other.value).count();
         own.into_iter().skip(same_count).take_while(|hit| is_coded(hit.point.name_id())).collect()

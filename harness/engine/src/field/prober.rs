@@ -62,19 +62,25 @@ impl Prober<'_, '_> {
         )
     }
 
-    pub(super) fn watch(&mut self, stream: &[u8], hit: &Hit) -> Run {
-        self.run(stream, &Probe { watch: Some(hit.index), ..Probe::waiving() })
-    }
-
-    pub(super) fn sight(&mut self, stream: &[u8], hit: &Hit) -> Effect {
-        let probe = Probe { watch: Some(hit.index), is_only_watching: true, ..Probe::waiving() };
-        let run = self.run(stream, &probe);
+    /// For a stream that no case may ever hold, so that a failure on it must be noted here.
+    pub(super) fn run_altered(&mut self, stream: &[u8], probe: &Probe) -> Run {
+        let run = self.run(stream, probe);
         if matches!(run.outcome, Outcome::Failed(_)) && self.notes.failure_count < MAX_FAILURES {
             self.notes.failure_count += 1;
             self.notes
                 .failures
                 .push(ProbeFailure { decoder: self.decoder, stream: stream.to_vec() });
         }
+        run
+    }
+
+    pub(super) fn watch(&mut self, stream: &[u8], hit: &Hit) -> Run {
+        self.run(stream, &Probe { watch: Some(hit.index), ..Probe::waiving() })
+    }
+
+    pub(super) fn sight(&mut self, stream: &[u8], hit: &Hit) -> Effect {
+        let probe = Probe { watch: Some(hit.index), is_only_watching: true, ..Probe::waiving() };
+        let run = self.run_altered(stream, &probe);
         let seen = run
             .trace
             .watched

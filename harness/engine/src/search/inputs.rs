@@ -145,7 +145,7 @@ impl Inputs {
 
 fn is_named_by_hash(file: &Sample) -> bool {
     let name = file.path().and_then(|path| path.file_name()?.to_str());
-    name.and_then(Digest::find_in).is_some()
+    name.is_some_and(|name| Digest::find_in(name).is_some_and(|digest| digest.to_string() == name))
 }
 
 fn split_by_size(files: &[Sample]) -> (&[Sample], &[Sample]) {

@@ -29,6 +29,8 @@ pub(crate) struct Stats {
     pub sizes: Vec<SizeRow>,
     /// Only a unit's own; they are not added up.
     pub outcomes: FxHashSet<OutcomeClass>,
+    /// Streams of the saved corpus.
+    pub tested_saved: u64,
     /// Inputs that an encoder refused.
     pub refusals: u64,
     /// Units that gave up their remaining cases after repeated crashes or hangs.
@@ -58,6 +60,7 @@ impl Stats {
     pub(crate) fn add(&mut self, other: Self) {
         self.cases += other.cases;
         self.refusals += other.refusals;
+        self.tested_saved += other.tested_saved;
         self.validly_reached.extend(other.validly_reached);
         self.has_valid_start |= other.has_valid_start;
         self.rejected_streams.extend(other.rejected_streams);

@@ -69,7 +69,9 @@ fn every_saved_stream_is_tested_whatever_the_budget() {
         0,
         "cp first/findings/*.bin kept/long-table/$(sha256sum <first/findings/*.bin | cut -c 1-64)",
     );
-    sandbox.expect(0, "faulty shrink --corpus kept");
+    assert_has(&sandbox.expect(0, "faulty shrink --corpus kept"), "long-table has failed");
+    let log = sandbox.expect(0, "faulty run long-table --only roundtrip --cases 1 --corpus kept");
+    assert_has(&log, "only 0 of the corpus folder's");
     sandbox.expect(1, "faulty run long-table --cases 1 --corpus kept");
 }
 
@@ -150,7 +152,9 @@ fn shrink_keeps_every_feature_and_the_users_own_files() {
     let misnamed = "0".repeat(64);
     let own = ["mine", "same", &misnamed].map(|name| format!("kept/sound-table/{name}"));
     own.iter().for_each(|path| sandbox.write(path, "no table"));
+    sandbox.expect(0, "cd kept/sound-table; for name in [e-f]*; do ln -s $name 0-$name; done");
     assert_has(&sandbox.expect(0, "faulty shrink --corpus kept"), "sound-table: kept ");
+    sandbox.expect(0, "cd kept/sound-table; cat 0-* >/dev/null && rm 0-*");
     let after = names(&sandbox, "kept/sound-table");
     assert!(4 * after.len() < 3 * before.len(), "{} of {}", after.len(), before.len());
     assert!(own.iter().all(|path| sandbox.read(path) == b"no table"));

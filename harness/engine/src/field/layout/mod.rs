@@ -26,6 +26,9 @@ use spelling::Spelling;
 
 /// A varint that grows may make another grow.
 const MAX_SPAN_ROUNDS: usize = 4;
+/// No record is added past these, since each piece and byte slows every case.
+const MAX_PIECES: usize = 1 << 14;
+const MAX_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
@@ -284,6 +287,14 @@ impl Layout {
             }
         }
         excerpt
+    }
+
+    /// How many copies of some of a layout's pieces this one can take.
+    pub(crate) fn room_for(&self, donor: &Self, range: Range<usize>) -> usize {
+        let len_bits = |pieces: &[Piece]| pieces.iter().map(Piece::len_bits).sum::<usize>();
+        let by_count = MAX_PIECES.saturating_sub(self.pieces.len()) / range.len().max(1);
+        let spare_bits = (8 * MAX_BYTES).saturating_sub(len_bits(&self.pieces));
+        by_count.min(spare_bits / len_bits(&donor.pieces[range]).max(1))
     }
 
     pub(crate) fn insert(&mut self, index: usize, excerpt: &Self, times: usize) {

@@ -9,7 +9,7 @@ use crate::call::sites_of;
 use crate::campaign::{self, CorpusFolder, Role};
 use crate::front::program::Program;
 use crate::model::target::check_base_is_used;
-use crate::report::say;
+use crate::report::{complain, say};
 
 pub(super) fn shrink(program: &Program, args: &ShrinkArgs) -> Result<Status> {
     let workers = WorkerArgs { jobs: args.jobs, base: args.base.clone(), ..WorkerArgs::default() };
@@ -32,8 +32,14 @@ pub(super) fn shrink(program: &Program, args: &ShrinkArgs) -> Result<Status> {
             say!("{name}: kept all, since it has no points to tell streams apart by");
             continue;
         }
-        let removed_count = campaign::shrink(&mut workers, id, target, &folder)?;
-        say!("{name}: kept {} of {}", count - removed_count, counted(count, "stream"));
+        let shrunk = campaign::shrink(&mut workers, id, target, &folder)?;
+        say!("{name}: kept {} of {}", count - shrunk.removed_count, counted(count, "stream"));
+        if shrunk.has_findings {
+            complain(
+                "note",
+                format_args!("a decoder of {name} has failed; `run --corpus` shows how"),
+            );
+        }
     }
     Ok(Status::Clean)
 }

@@ -11,6 +11,7 @@ use crate::call::Run;
 use crate::field::Layout;
 use crate::judge::Judge;
 use crate::model::case::Draft;
+use crate::model::outcome::Outcome;
 use crate::model::target::DecoderId;
 
 /// An order for children of one stream.
@@ -26,7 +27,7 @@ pub(crate) struct Brood {
 }
 
 impl Brood {
-    /// The children have their checksums repaired. Any stream on which a probe failed is among them.
+    /// The children have their checksums repaired. Those on which a decoder failed come last.
     pub(crate) fn breed(self, judge: &mut Judge) -> (Knowledge, Vec<Vec<u8>>) {
         let checksum_decoder = judge.checksum_decoder(&self.parent);
         let (mut breeder, mut prober) =
@@ -40,6 +41,7 @@ impl Brood {
         let parent = Child { layout: layouts[0].clone(), draft: Draft::new(&self.parent) };
         let (decoder, turn, mut children) =
             (prober.decoder, breeder.start_turn(self.child_count), Vec::new());
+        let mut failed = Vec::new();
         while breeder.is_within(turn) && !judge.executor.should_stop() {
             for (mut child, run) in breeder.children(&mut judge.prober(decoder), &parent, &layouts)
             {
@@ -47,9 +49,11 @@ impl Brood {
                 if !is_repaired || run.was_fatal || decoder != checksum_decoder {
                     judge.prober(checksum_decoder).repair(&mut child.draft, None, None);
                 }
-                children.push(child.draft.stream);
+                let has_failed = matches!(run.outcome, Outcome::Failed(_));
+                if has_failed { &mut failed } else { &mut children }.push(child.draft.stream);
             }
         }
+        children.append(&mut failed);
         for failure in std::mem::take(&mut judge.notes.failures) {
             children.push(failure.into_draft(&mut judge.prober(decoder), &self.parent).stream);
         }

@@ -25,6 +25,8 @@ const KNOWN_SHARE: f64 = 0.7;
 
 /// The check that failed is most often about one of the last fields.
 const RECENT_FIELDS: usize = 5;
+const MIN_FITTED_BITS: u32 = 6;
+const MAX_GROWTH_BYTES: usize = 1 << 16;
 const MAX_SCANNED: u64 = 16;
 const MAX_SPENT: u64 = 1 << 18;
 
@@ -195,11 +197,8 @@ impl Mender<'_, '_, '_> {
                 let period = earlier.map_or(last, |(index, _)| index + 1)..last + 1;
                 let times =
                     munge.map_or(1, |(old, new)| new.saturating_sub(old).clamp(1, 64)) as usize;
-                layout.insert(
-                    last + 1,
-                    &layout.excerpt(period.clone()),
-                    times.min(4096 / period.len()),
-                );
+                let times = times.min(layout.room_for(&layout, period.clone()));
+                layout.insert(last + 1, &layout.excerpt(period), times);
                 format!("add fields {}", place_label(&layout, last + 1))
             }
             Remedy::Trim => {
@@ -223,7 +222,10 @@ impl Mender<'_, '_, '_> {
                 }
                 let is_growing = remedy == Remedy::GrowGap;
                 if is_growing {
-                    bytes.resize(2 * bytes.len() + skewed(self.rng, 256), 0)
+                    bytes.resize(
+                        bytes.len() + bytes.len().min(MAX_GROWTH_BYTES) + skewed(self.rng, 256),
+                        0,
+                    )
                 } else {
                     bytes.fill(0)
                 }
@@ -264,12 +266,17 @@ impl Mender<'_, '_, '_> {
         };
         let reach = |(state, _): &(State, u64)| state.run.trace.hit_count;
         let bound = munge_bound(state).max(slot.value.saturating_mul(2)).min(slot.max_value());
-        let mut best = with(bound).filter(|_| slot.width_bits >= 6)?;
+        let mut best =
+            Some(bound).filter(|_| slot.width_bits >= MIN_FITTED_BITS).and_then(&mut with)?;
         let (mut low, mut high, mut wanted) = (slot.value.saturating_add(1), bound, reach(&best));
         if wanted <= state.run.trace.hit_count && best.0.error().is_some() {
             (low, high, wanted) = (0, slot.value, state.run.trace.hit_count);
+            let least = with(0)?;
+            if least.0.error().is_none() {
+                return Some(least);
+            }
             // A field that does not stop the decoder at any value is not the one.
-            with(0).filter(|least| reach(least) < wanted)?;
+            (reach(&least) < wanted).then_some(())?;
         }
         while low < high && best.0.error().is_some() {
             let tried = with(low.midpoint(high))?;

@@ -10,7 +10,7 @@ use super::features::{CostClass, FeatureId};
 use crate::base::bytes::Bytes;
 use crate::base::seed::Rng;
 use crate::call::NameId;
-use crate::model::case::{Change, Draft};
+use crate::model::case::{Change, Draft, Edit};
 use crate::model::samples::{Origin, Sample};
 
 /// Past either, a stream is kept only in place of others.
@@ -59,6 +59,8 @@ pub(crate) struct Population {
     arrival_count: u64,
     holders: FxHashMap<FeatureId, (CostClass, u64)>,
     total_bytes: usize,
+    /// It has had no room for some feature.
+    pub has_overflowed: bool,
 }
 
 impl Member {
@@ -74,6 +76,13 @@ impl Member {
             }
             false => Self { changes: draft.changes.clone(), ..self.clone() },
         }
+    }
+
+    fn len_bytes(&self) -> usize {
+        let edits = self.changes.iter().flat_map(|change| &change.edits);
+        let spliced =
+            edits.map(|edit| if let Edit::Splice { bytes, .. } = edit { bytes.len() } else { 0 });
+        self.input.len() + spliced.sum::<usize>()
     }
 
     pub(super) fn draft(&self) -> Draft {
@@ -132,6 +141,7 @@ impl Population {
         let (class, number, mut held_count) = (CostClass::of(cost), self.arrival_count, 0);
         for feature in features {
             let has_room = self.holders.len() < MAX_FEATURES && self.total_bytes < MAX_TOTAL_BYTES;
+            self.has_overflowed |= !has_room;
             if self.holders.get(&feature).map_or(has_room, |(held, _)| class < *held) {
                 held_count += 1;
                 if let Some((_, loser)) = self.holders.insert(feature, (class, number)) {
@@ -141,7 +151,7 @@ impl Population {
         }
         if held_count > 0 {
             self.arrival_count += 1;
-            self.total_bytes += member.input.len();
+            self.total_bytes += member.len_bytes();
             self.kept.insert(number, Kept { member, is_valid, cost, held_count, turn_count: 0 });
         }
         self.kept.get(&number).filter(|_| self.holders.len() > known_count).map(|kept| &kept.member)
@@ -151,7 +161,7 @@ impl Population {
         let Some(kept) = self.kept.get_mut(&number) else { return };
         kept.held_count -= 1;
         if kept.held_count == 0 {
-            self.total_bytes -= kept.member.input.len();
+            self.total_bytes -= kept.member.len_bytes();
             self.kept.remove(&number);
         }
     }

@@ -97,6 +97,9 @@ impl<'s, 'a> Selector<'s, 'a> {
             self.lay_out(root, &root.input, *decoder, run);
         }
         for ((file, root), (decoder, run)) in files.into_iter().zip(roots).zip(traces) {
+            if matches!(run.outcome, Outcome::Failed(_)) {
+                self.tester.test_failed(root.draft(), &root.root);
+            }
             let is_ranked = self.nominate(&root.input, decoder, &run, || root.clone());
             self.ranked.extend(is_ranked.then_some(file));
         }
@@ -131,6 +134,7 @@ impl<'s, 'a> Selector<'s, 'a> {
                     self.test(member, &origin, decoder, child, &run);
                 }
             }
+            self.tester.test_probe_failures(&Parent::of_stream(origin, parent.draft.stream.into()));
         }
     }
 
@@ -149,6 +153,9 @@ impl<'s, 'a> Selector<'s, 'a> {
             self.tester.repair(&mut child.draft);
         }
         let Some(mut judged) = self.tester.submit(Candidate::changed(&child.draft, origin)) else {
+            if matches!(run.outcome, Outcome::Failed(_)) {
+                self.tester.test_failed(child.draft, origin);
+            }
             return;
         };
         self.tester.count_munges(&child.layout, &judged);

@@ -201,7 +201,6 @@ impl<'a> Island<'a> {
 impl Sequence for Island<'_> {
     fn next(&mut self, corpus: &Corpus) -> Option<Unit> {
         if self.is_owned && self.unissued.is_empty() && !self.is_waiting() {
-            self.adopt_yields();
             self.plan_epoch(corpus);
         }
         let unit = self.unissued.pop_front()?;
@@ -218,6 +217,9 @@ impl Sequence for Island<'_> {
         match feedback.read() {
             Some(read) => drop(self.yields.insert(number, Some(read))),
             None => drop(self.yields.remove(&number)),
+        }
+        if self.unissued.is_empty() && !self.is_waiting() {
+            self.adopt_yields();
         }
     }
 
@@ -244,7 +246,9 @@ impl Keeper for Island<'_> {
     fn superseded(&self) -> Vec<&Sample> {
         let kept: HashSet<_> =
             self.population.members().filter_map(Member::file).map(Sample::path).collect();
-        self.ranked.iter().filter(|file| !kept.contains(&file.path())).collect()
+        let is_needless =
+            |file: &&Sample| !self.population.has_overflowed && !kept.contains(&file.path());
+        self.ranked.iter().filter(is_needless).collect()
     }
 }
 

@@ -11,7 +11,7 @@ use crate::base::error::Result;
 use crate::call::{Keep, PointId, PointKey, Probe, Run, Setup, Trace};
 use crate::field::{Marks, abridged};
 use crate::judge::Depth;
-use crate::model::case::{Action, Case, Draft, Expect, Injection};
+use crate::model::case::{Action, Case, Draft, Injection};
 use crate::model::judged::Judged;
 use crate::model::outcome::Outcome;
 use crate::model::samples::{Origin, Sample};
@@ -88,7 +88,7 @@ impl Parent {
             if matches!((&run.outcome, coder), (Outcome::Failed(_), Coder::Decoder(_)))
                 && self.injections.is_empty()
             {
-                tester.test(&Draft::new(&self.stream), &self.origin, &Expect::Nothing);
+                tester.test_failed(Draft::new(&self.stream), &self.origin);
                 break;
             }
         }
@@ -136,15 +136,16 @@ fn calibrate_abridged(tester: &mut Tester, file: &Sample) {
         Marks::Fields,
         &Probe::waiving(),
     );
+    let origin = Origin::Derived(format!("{file}, abridged"));
     for stream in abridged(&mut prober, &whole) {
         let mut draft = Draft::new(&stream.into());
         tester.repair(&mut draft);
-        let parent =
-            Parent::of_stream(Origin::Derived(format!("{file}, abridged")), draft.stream.into());
-        tester.test_probe_failures(&parent);
+        let parent = Parent::of_stream(origin.clone(), draft.stream.into());
+
         let calibrated = parent.calibrate(tester, decoder_coders(tester));
         tester.calibrated.push(calibrated);
     }
+    tester.test_probe_failures(&Parent::of_stream(origin, Bytes::from([])));
 }
 
 fn calibrate_whole(

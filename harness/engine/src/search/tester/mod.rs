@@ -160,6 +160,7 @@ impl<'a> Tester<'a> {
         let judged = (!self.judge.executor.should_stop())
             .then(|| self.test(&Draft::new(stream), origin, &Expect::Nothing))?;
         self.stats.has_valid_start |= judged.is_accepted();
+        self.stats.tested_saved += 1;
         Some(judged)
     }
 
@@ -179,6 +180,13 @@ impl<'a> Tester<'a> {
         let (decoder, change_count) = (self.checksum_decoder(draft.input()), draft.changes.len());
         self.judge.prober(decoder).repair(draft, None, None);
         draft.changes.len() > change_count
+    }
+
+    /// Tests, outside the quota, a stream on which a decoder failed with its checksums waived.
+    pub(crate) fn test_failed(&mut self, mut draft: Draft, origin: &Origin) {
+        if !self.test(&draft, origin, &Expect::Nothing).has_failed() && self.repair(&mut draft) {
+            self.test(&draft, origin, &Expect::Nothing);
+        }
     }
 
     /// Tests the streams on which a decoder failed while this one was being probed.

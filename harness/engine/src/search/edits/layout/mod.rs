@@ -23,9 +23,6 @@ use crate::model::case::{Cause, Injection};
 use crate::search::mechanism::Mechanism;
 pub(crate) use gap::pick_gap;
 
-/// No edit makes a stream of more pieces, since each one slows every case.
-const MAX_PIECES: usize = 1 << 14;
-
 const FOCUS_SHARE: f64 = 0.35;
 
 struct LayoutEdit {

@@ -8,7 +8,7 @@ use rand::Rng as _;
 use rand::seq::{IndexedRandom, IteratorRandom};
 use rustc_hash::FxHashSet;
 
-use super::{Editor, LAYOUT_EDITS, LayoutEdit, MAX_PIECES, field_label, pick_field, place_label};
+use super::{Editor, LAYOUT_EDITS, LayoutEdit, field_label, pick_field, place_label};
 use crate::base::registry::register;
 use crate::base::seed::Rng;
 use crate::base::text::counted;
@@ -139,7 +139,7 @@ fn delete(Editor { layout, rng, .. }: &mut Editor) -> Option<Cause> {
 
 fn repeat(Editor { layout, rng, .. }: &mut Editor) -> Option<Cause> {
     let record = pick_record(layout, rng)?;
-    let max_times = MAX_PIECES.checked_sub(layout.pieces.len())? / record.len();
+    let max_times = Some(layout.room_for(layout, record.clone())).filter(|times| *times > 0)?;
     let times = match rng.random_range(0..16) {
         0 => skewed(rng, max_times),
         1..4 => skewed(rng, max_times.min(8)),
@@ -190,7 +190,7 @@ fn graft(Editor { layout, donors, rng, .. }: &mut Editor) -> Option<Cause> {
 }
 
 fn put(layout: &mut Layout, donor: &Layout, record: Range<usize>, rng: &mut Rng) -> Option<Cause> {
-    (record.len() + layout.pieces.len() <= MAX_PIECES).then_some(())?;
+    (layout.room_for(donor, record.clone()) > 0).then_some(())?;
     let head = donor.pieces[record.start].slot()?;
     let place = pick_place(layout, head.name(), rng)?;
     let (label, excerpt) = (field_label(layout, place.start), donor.excerpt(record));
@@ -204,9 +204,8 @@ fn put(layout: &mut Layout, donor: &Layout, record: Range<usize>, rng: &mut Rng)
 }
 
 fn join(Editor { layout, donors, rng, .. }: &mut Editor) -> Option<Cause> {
-    let donor = donors
-        .choose(rng)
-        .filter(|donor| donor.pieces.len() + layout.pieces.len() <= MAX_PIECES)?;
+    let donor =
+        donors.choose(rng).filter(|donor| layout.room_for(donor, 0..donor.pieces.len()) > 0)?;
     layout.insert(layout.pieces.len(), &donor.excerpt(0..donor.pieces.len()), 1);
     Some(Cause::Reshape("append another stream".into()))
 }
