@@ -22,7 +22,7 @@ use crate::stage::Stage;
 const SUBJECTS: [(Subject, &str); 2] =
     [(Subject::Pixl, "src/lib.rs"), (Subject::Tone, "src/fast.rs")];
 /// Those of the engine's `search/mechanism.rs`.
-const MECHANISMS: &str = "growth pairs focus odds scaling intervals munges floods records splices resizing stomps stacking resuming remedies";
+const MECHANISMS: &str = "growth focus odds scaling intervals munges floods records splices resizing stomps stacking resuming remedies";
 /// Watching takes time that does not count, so a run goes on past the limit.
 const TIME_FACTOR: f64 = 1.15;
 /// About what a launch and an exit take, which a run here leaves out.

@@ -8,7 +8,6 @@ const VARIABLE: &str = "BITSTOMP_WITHOUT";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mechanism {
     Growth,
-    Pairs,
 
     Focus,
     Odds,
@@ -29,7 +28,6 @@ impl Mechanism {
     fn name(self) -> &'static str {
         match self {
             Self::Growth => "growth",
-            Self::Pairs => "pairs",
 
             Self::Focus => "focus",
             Self::Odds => "odds",

@@ -47,8 +47,7 @@ fn a_second_run_starts_where_the_first_stopped() {
     let ([start, end], first) = (features(&sandbox), names(&sandbox, "kept/sound-table"));
     sandbox.expect(0, &format!("{RUN} --cases 1 --corpus kept"));
     let [restart, _] = features(&sandbox);
-    // Some features are told apart only while few values of a point are known.
-    assert!(3 * start < end && 3 * restart > 2 * end, "{start}, {end}, {restart}");
+    assert!(2 * start < end && 10 * restart > 9 * end, "{start}, {end}, {restart}");
     assert_eq!(target(&sandbox, "reports/out")["corpus"]["loaded"], first.len());
     assert!(names(&sandbox, "kept/sound-table").is_superset(&first));
 }

@@ -5,21 +5,15 @@ use serde::{Deserialize, Serialize};
 use crate::call::{Hit, NameId, Run, Usage};
 use crate::field::Grammar;
 use crate::model::outcome::{Outcome, OutcomeClass};
-use crate::search::mechanism::Mechanism;
 
 /// Only a point's first values are told apart, which are those of the starting streams.
 const MAX_TAGS: usize = 12;
 const FIRST_TAG_CLASS: u32 = 96;
-/// With no more values, a point is a kind or a flag.
-const MAX_KINDS: usize = 8;
+
 /// It keeps the tiniest streams, in which most edits fail, from displacing all others.
 const COST_OF_ANY_CALL: u64 = 256;
-/// The pairs grow with the square of this.
-const MAX_PAIRED: usize = 64;
-/// Stands for any value of a point that has many.
-const PRESENT: u64 = 0xff;
 
-const NO_NAME: u64 = FeatureId::GROUP_COUNT as u64 / 2 - 1;
+const NO_NAME: u64 = FeatureId::GROUP_COUNT as u64 - 1;
 
 /// A hash of one fact, and its group. Another source of feedback needs only to add its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -38,7 +32,6 @@ enum Fact {
     Count,
     Trend,
     Ending,
-    Pair,
 }
 
 impl FeatureId {
@@ -50,7 +43,7 @@ impl FeatureId {
         let hash = words.into_iter().fold(0u64, |hash, word| {
             (hash.rotate_left(29) ^ word).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         });
-        let group = (2 * a as usize + usize::from(matches!(fact, Fact::Pair))) % Self::GROUP_COUNT;
+        let group = a as usize % Self::GROUP_COUNT;
         Self((hash >> 42) as u32 * Self::GROUP_COUNT as u32 + group as u32)
     }
 
@@ -58,16 +51,14 @@ impl FeatureId {
         Self::new(Fact::Hit, true, [name.0.into(), 0])
     }
 
-    /// A point's pairs are one group, and its other facts another.
+    /// The facts about one name are one group.
     pub(super) fn group(self) -> usize {
         self.0 as usize % Self::GROUP_COUNT
     }
 
     /// Wrong in a program with very many names, which only blurs the focus.
     pub(super) fn name(self) -> Option<NameId> {
-        Some(self.group() as u64 / 2)
-            .filter(|name| *name != NO_NAME)
-            .map(|name| NameId(name as u32))
+        Some(self.group() as u64).filter(|name| *name != NO_NAME).map(|name| NameId(name as u32))
     }
 }
 
@@ -136,8 +127,6 @@ struct Collector<'g> {
     /// By name.
     seen: Vec<Seen>,
     last_name: u32,
-    /// Each a name, and below it a class.
-    kinds: Vec<u64>,
 }
 
 /// The list may repeat itself.
@@ -149,7 +138,6 @@ pub(super) fn features_of(run: &Run, grammar: &Grammar) -> Vec<FeatureId> {
         features: Vec::with_capacity(256),
         seen: vec![Seen::default(); name_count.unwrap_or(0) as usize],
         last_name: 0,
-        kinds: Vec::new(),
     };
     run.trace
         .hits
@@ -192,24 +180,16 @@ impl Collector<'_> {
     fn note_value(&mut self, hit: &Hit, seen: &mut Seen) {
         let (name, value) = (hit.point.name_id(), hit.value as u64);
         let (word, class) = (u64::from(name.0), class(hit, seen.is_bulk, self.grammar));
-        let is_new_class = is_first(&mut seen.classes, class);
-        if is_new_class {
+        if is_first(&mut seen.classes, class) {
             self.add(Fact::Value, [word, class.into()]);
         }
         if is_first(&mut seen.widths, hit.width_bits) {
             self.add(Fact::Width, [word, hit.width_bits.into()]);
         }
-        if seen.is_bulk {
-            return;
-        }
-        if seen.count > 0 {
+        if !seen.is_bulk && seen.count > 0 {
             let step =
                 seen.last_value.min(4) << 16 | value.min(4) << 8 | order(value, seen.last_value);
             self.add(Fact::Trend, [word, step]);
-        }
-        let is_kind = class >= FIRST_TAG_CLASS || self.grammar.values(name).len() <= MAX_KINDS;
-        if is_new_class && (is_kind || seen.count == 0) && self.kinds.len() < MAX_PAIRED {
-            self.kinds.push(word << 8 | if is_kind { class.into() } else { PRESENT });
         }
     }
 
@@ -219,12 +199,6 @@ impl Collector<'_> {
             let class = if *hits <= 4 { *hits } else { 2 + u64::from(magnitude(*hits)) };
             self.features.push(FeatureId::of_valid_hit(point.name_id()));
             self.add(Fact::Count, [point.name_id().0.into(), class]);
-        }
-        let kinds = std::mem::take(&mut self.kinds);
-        for (index, later) in kinds.iter().enumerate().filter(|_| Mechanism::Pairs.is_on()) {
-            for earlier in &kinds[..index] {
-                self.add(Fact::Pair, [later >> 8, earlier << 8 | later & 0xff]);
-            }
         }
     }
 }
