@@ -23,7 +23,7 @@ pub(crate) fn shrink(
 ) -> Result<Shrunk> {
     let (inputs, baseline, saved) = (&Inputs::default(), &Snapshot::default(), &folder.files[..]);
     let input =
-        PlanInput { target, inputs, saved, baseline, seed: Seed(0), shard: None, cases: None };
+        PlanInput { target, inputs, saved, baseline, seed: Seed(0), shard: None, cases: Some(0) };
     let (mut sequence, mut done_count) = (EVOLVE.parts(input).remove(0).sequence, 0);
     let mut has_findings = false;
     loop {

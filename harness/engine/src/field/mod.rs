@@ -27,7 +27,7 @@ use bits::{BitPosition, Weights};
 use codebook::Codebook;
 pub(crate) use coded::Coded;
 pub(crate) use explain::{Explanation, Folding, Lengths, Row, explain};
-pub(crate) use layout::{Grammar, Layout, Piece, PieceKind, Place, Resumed, Slot};
+pub(crate) use layout::{Descent, Grammar, Layout, Piece, PieceKind, Place, Resumed, Slot};
 pub(crate) use marked::Marks;
 pub(crate) use prober::{ProbeState, Prober};
 pub(crate) use repair::Repair;

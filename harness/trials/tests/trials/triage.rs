@@ -52,8 +52,8 @@ fn minimize_shrinks_a_stream_and_keeps_its_signature() {
         let text_bytes: Vec<u8> = (0..3000u32).map(|index| (index * index / 7) as u8).collect();
         sandbox.write("plain", [&text_bytes, &[9; 50][..], &text_bytes].concat());
         sandbox.call("encode sound plain stream").exits(0);
-        let finding =
-            sandbox.finding(&format!("{target} --streams stream --cases 400 --fail-fast"));
+        let finding = sandbox
+            .finding(&format!("{target} --streams stream --only munge --cases 400 --fail-fast"));
         let file = saved(&finding, "input");
         assert!(sandbox.read(&file).len() > 500);
 

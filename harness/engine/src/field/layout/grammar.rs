@@ -23,6 +23,10 @@ pub(crate) struct Grammar {
     pub(super) links: BTreeMap<(NameId, NameId), Link>,
     /// The points that repeat in a tight loop, such as literals and samples.
     pub bulk: BTreeSet<NameId>,
+    /// Those that are known either to be bulk or not to be.
+    pub(super) sorted: BTreeSet<NameId>,
+    /// No point is taken for bulk.
+    pub(super) is_plain: bool,
 }
 
 /// Where the second field lies.
@@ -92,6 +96,10 @@ impl Habits {
 }
 
 impl Grammar {
+    pub(crate) fn without_bulk() -> Self {
+        Self { is_plain: true, ..Self::default() }
+    }
+
     pub(super) fn habits(&self, name: NameId) -> Option<&Habits> {
         self.points.get(name.0 as usize)?.as_deref()
     }
@@ -133,5 +141,6 @@ impl Grammar {
         }
         other.links.into_iter().for_each(|(pair, link)| self.add_link(pair, link));
         self.bulk.extend(other.bulk);
+        self.sorted.extend(other.sorted);
     }
 }

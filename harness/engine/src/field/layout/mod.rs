@@ -21,6 +21,7 @@ use super::bits::BitOrder;
 use crate::call::{Mismatch, NameId, Point};
 use bit_string::BitString;
 pub(crate) use grammar::Grammar;
+pub(crate) use parse::Descent;
 pub(crate) use resume::Resumed;
 use spelling::Spelling;
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::align::{Placed, Retries, align};
 use super::bit_string::BitString;
@@ -22,19 +23,31 @@ const MAX_TIGHT_PERIOD: u64 = 3;
 const MAX_STREAMS_PER_LOOP: usize = 8;
 const RETRY_INTERVAL: u64 = 8;
 
+/// Where streams come from. An edit can repeat any record, so evolved ones speak only for the points
+/// that no others have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Descent {
+    Natural,
+    Evolved,
+}
+
 impl Grammar {
-    /// An edit can repeat any record, so a tight loop counts only if a fair share of the streams
-    /// with that point have it.
-    pub(crate) fn learn_bulk(&mut self, runs: &[&Run], is_candidate: impl Fn(NameId) -> bool) {
+    /// A tight loop counts only if a fair share of the streams with that point have it.
+    pub(crate) fn learn_bulk(&mut self, runs: &[&Run], descent: Descent) {
+        let is_open = |name: NameId| descent == Descent::Natural || !self.sorted.contains(&name);
+        let mut points = runs.iter().flat_map(|run| &run.trace.points);
+        if self.is_plain || !points.any(|(point, _)| is_open(point.name_id())) {
+            return;
+        }
         let mut counts: BTreeMap<NameId, (usize, usize)> = BTreeMap::new();
         for (name, is_tight) in runs.iter().flat_map(|run| tight_loops(&run.trace.hits)) {
             let (stream_count, tight_count) = counts.entry(name).or_default();
             *stream_count += 1;
             *tight_count += usize::from(is_tight);
         }
-        counts.retain(|name, (all, tight)| {
-            *tight * MAX_STREAMS_PER_LOOP >= *all && is_candidate(*name)
-        });
+        counts.retain(|name, _| is_open(*name));
+        self.sorted.extend(counts.keys());
+        counts.retain(|_, (all, tight)| *tight * MAX_STREAMS_PER_LOOP >= *all);
         self.bulk.extend(counts.into_keys());
     }
 }

@@ -9,9 +9,9 @@
 use bitstomp_points::point;
 use rand::Rng as _;
 
-use super::Layout;
 use super::bit_string::BitString;
 use super::grammar::Grammar;
+use super::{Descent, Layout};
 use crate::base::seed::{Rng, Seed};
 use crate::call::{Executor, Isolation, Keep, Overrides, Probe, Run};
 use crate::field::bits::BitOrder;
@@ -95,7 +95,7 @@ impl Bench<'_, '_> {
 
     fn parse(&mut self, stream: &[u8]) -> Layout {
         let run = self.run(stream);
-        self.grammar.learn_bulk(&[&run], |_| true);
+        self.grammar.learn_bulk(&[&run], Descent::Natural);
         Layout::parse(&mut self.prober, &mut self.grammar, stream, &run, Seed(1))
     }
 

@@ -14,6 +14,7 @@ use crate::base::error::{Error, Result};
 use crate::base::os::{divert_stdout, is_worker};
 use crate::base::seed::Seed;
 use crate::campaign::{Job, Reply, Settings, Task, WorkerPool, mismatched, serve};
+use crate::field::Descent;
 use crate::front::program::Program;
 use crate::model::target::TargetId;
 use crate::search::fuzz_input::{FuzzInput, MungedInput};
@@ -86,7 +87,8 @@ impl Server {
             parent: self.parent.clone(),
             donors: self.past_parents.choose_multiple(rng, DONORS_PER_BROOD).cloned().collect(),
             child_count: BROOD_SIZE.into(),
-            is_early,
+            // An engine starts from what encoders write.
+            descent: if is_early { Descent::Natural } else { Descent::Evolved },
         };
         let Reply::Bred(bred) =
             self.workers.perform(Job { target: self.target, task: Task::Breed(brood) })?

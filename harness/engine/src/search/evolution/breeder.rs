@@ -11,7 +11,7 @@ use super::mend::Mender;
 use super::odds::Move;
 use crate::base::seed::{Rng, Seed};
 use crate::call::{NameId, Run};
-use crate::field::{Layout, Marks, Prober};
+use crate::field::{Descent, Layout, Marks, Prober};
 use crate::model::case::Cause;
 use crate::model::outcome::Outcome;
 use crate::search::edits::Editor;
@@ -54,11 +54,7 @@ impl Breeder {
     /// `run` is the stream's [`trace`].
     pub(super) fn lay_out(&mut self, prober: &mut Prober, stream: &[u8], run: &Run) -> Layout {
         let grammar = &mut self.knowledge.grammar;
-        let names = run.trace.points.iter().map(|(point, _)| point.name_id());
-        let unseen: Vec<NameId> = names.filter(|name| grammar.values(*name).is_empty()).collect();
-        if !unseen.is_empty() {
-            grammar.learn_bulk(&[run], |name| unseen.contains(&name));
-        }
+        grammar.learn_bulk(&[run], Descent::Evolved);
         let mut layout = Layout::parse(prober, grammar, stream, run, Seed(self.rng.random()));
         if !Mechanism::Resizing.is_on() {
             layout.forget_spans();

@@ -8,7 +8,7 @@ use super::child::Child;
 use crate::base::bytes::Bytes;
 use crate::base::seed::Seed;
 use crate::call::Run;
-use crate::field::Layout;
+use crate::field::{Descent, Layout};
 use crate::judge::Judge;
 use crate::model::case::Draft;
 use crate::model::outcome::Outcome;
@@ -22,8 +22,7 @@ pub(crate) struct Brood {
     pub parent: Bytes,
     pub donors: Vec<Bytes>,
     pub child_count: u64,
-    /// The streams are still close to what encoders write, so they show the format's tight loops.
-    pub is_early: bool,
+    pub descent: Descent,
 }
 
 impl Brood {
@@ -34,7 +33,7 @@ impl Brood {
             (Breeder::new(self.seed, self.knowledge), judge.prober(DecoderId(0)));
         let streams = || [&self.parent].into_iter().chain(&self.donors);
         let runs: Vec<Run> = streams().map(|stream| trace(&mut prober, stream)).collect();
-        breeder.knowledge.grammar.learn_bulk(&Vec::from_iter(&runs), |_| self.is_early);
+        breeder.knowledge.grammar.learn_bulk(&Vec::from_iter(&runs), self.descent);
         let lay_out = |(stream, run): (&Bytes, &Run)| breeder.lay_out(&mut prober, stream, run);
         let layouts: Vec<Layout> = streams().zip(&runs).map(lay_out).collect();
 

@@ -28,6 +28,11 @@ pub(crate) struct Knowledge {
 }
 
 impl Knowledge {
+    /// It tells the most streams apart.
+    pub(super) fn without_bulk() -> Self {
+        Self { grammar: Grammar::without_bulk(), ..Self::default() }
+    }
+
     /// Takes in what a copy of it has learnt meanwhile.
     pub(super) fn absorb(&mut self, other: Self) {
         self.grammar.absorb(other.grammar);

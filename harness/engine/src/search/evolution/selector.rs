@@ -10,7 +10,7 @@ use super::features::{CostClass, FeatureId, cost_of, features_of};
 use super::population::{Member, Nominee, Records};
 use crate::base::seed::Seed;
 use crate::call::{NameId, Point, Run, Usage};
-use crate::field::Layout;
+use crate::field::{Descent, Layout};
 use crate::model::outcome::Outcome;
 use crate::model::samples::{Origin, Sample};
 use crate::model::target::DecoderId;
@@ -70,15 +70,15 @@ impl<'s, 'a> Selector<'s, 'a> {
         (prober.decoder, run)
     }
 
-    fn traces(&mut self, roots: &[Member]) -> Vec<(DecoderId, Run)> {
+    fn traces(&mut self, roots: &[Member], descent: Descent) -> Vec<(DecoderId, Run)> {
         let traces: Vec<_> = roots.iter().map(|root| self.trace(&root.input)).collect();
         let runs: Vec<&Run> = traces.iter().map(|(_, run)| run).collect();
-        self.breeder.knowledge.grammar.learn_bulk(&runs, |_| true);
+        self.breeder.knowledge.grammar.learn_bulk(&runs, descent);
         traces
     }
 
     pub(crate) fn take_in(&mut self, roots: Vec<Member>) {
-        for (root, (decoder, run)) in roots.iter().zip(self.traces(&roots)) {
+        for (root, (decoder, run)) in roots.iter().zip(self.traces(&roots, Descent::Natural)) {
             self.nominate(&root.input, decoder, &run, || root.clone());
         }
     }
@@ -92,7 +92,7 @@ impl<'s, 'a> Selector<'s, 'a> {
         };
         let (files, roots): (Vec<Sample>, Vec<Member>) =
             files.into_iter().filter_map(&mut passed).unzip();
-        let traces = self.traces(&roots);
+        let traces = self.traces(&roots, Descent::Evolved);
         for (root, (decoder, run)) in roots.iter().zip(&traces).step_by(LAY_OUT_INTERVAL) {
             self.lay_out(root, &root.input, *decoder, run);
         }

@@ -53,7 +53,12 @@ const MAX_UNIT_CASES: u64 = 288;
 
 fn parts<'a>(input: PlanInput<'a>, seed: Seed) -> Vec<PlanPart<'a>> {
     let part = |number: u64, is_owned: bool| {
-        PlanPart::even(Island::new(number, seed.nth(number), is_owned, input.saved))
+        let mut island = Island::new(number, seed.nth(number), is_owned, input.saved);
+        // It will only rank the saved streams, and has no others to learn from.
+        if input.cases == Some(0) {
+            island.knowledge = Knowledge::without_bulk();
+        }
+        PlanPart::even(island)
     };
     // Staggered, so that the first islands of several targets fall to different shards.
     let is_owned = |number: u64| input.shard.is_none_or(|shard| shard.owns(number + (seed.0 >> 1)));
@@ -146,6 +151,7 @@ impl<'a> Island<'a> {
         let roots: Vec<Member> = parents
             .filter(|parent| parent.injections.is_empty() && is_affordable(&parent.stream))
             .map(|parent| Member::root(parent.origin.clone(), parent.stream.clone()))
+            .filter(|root| !self.is_saved(root))
             .collect();
         roots
             .chunks(STARTING_STREAMS_PER_UNIT)
@@ -190,11 +196,14 @@ impl<'a> Island<'a> {
         }
     }
 
-    /// Leaves out those that are files of the saved corpus already.
+    fn is_saved(&self, member: &Member) -> bool {
+        member
+            .file()
+            .is_some_and(|file| self.saved.binary_search_by_key(&file.path(), Sample::path).is_ok())
+    }
+
     fn unsaved<'m>(&self, members: impl Iterator<Item = &'m Member>) -> Vec<Bytes> {
-        let is_saved =
-            |file: &Sample| self.saved.binary_search_by_key(&file.path(), Sample::path).is_ok();
-        members.filter(|member| !member.file().is_some_and(is_saved)).map(Member::stream).collect()
+        members.filter(|member| !self.is_saved(member)).map(Member::stream).collect()
     }
 }
 
