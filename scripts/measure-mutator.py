@@ -1,15 +1,18 @@
 #!/usr/bin/env python3
-"""Compares libFuzzer with and without the mutator's munges and checksum repair, in CPU time."""
+"""Compares libFuzzer with and without the mutator's edits, munges and checksum repair.
+
+The mutator has processes of its own, so a trial is held to one core and timed by the clock.
+"""
 
 import argparse
 import os
 import re
 import resource
-import signal
 import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -26,26 +29,28 @@ def build(target: str) -> Path:
 
 
 def search(program: Path, corpus: str, mode: str, seed: int, seconds: int, fault: str = "") -> float | None:
-    """The CPU seconds until a crash, or None if there is none within the limit."""
+    """The seconds until a crash, or None if there is none within the limit."""
 
-    def limit() -> None:
+    def confine() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds + 1))
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
     with tempfile.TemporaryDirectory() as crashes:
-        child = subprocess.Popen(
-            [program, corpus, f"-seed={seed}", f"-artifact_prefix={crashes}/"],
-            env=os.environ | {"BITSTOMP_MUTATOR": mode, "TILE_FAULT": fault},
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            preexec_fn=limit,
-        )
-        _, status, usage = os.wait4(child.pid, 0)
-        if os.listdir(crashes):
-            return usage.ru_utime + usage.ru_stime
-    if os.waitstatus_to_exitcode(status) != -signal.SIGXCPU:
-        sys.exit(f"{program} ended early, and left no crash file")
-    return None
+        started = time.monotonic()
+        try:
+            subprocess.run(
+                [program, corpus, f"-seed={seed}", f"-artifact_prefix={crashes}/"],
+                env=os.environ | {"BITSTOMP_MUTATOR": mode, "TILE_FAULT": fault},
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                preexec_fn=confine,
+                timeout=seconds,
+            )
+        except subprocess.TimeoutExpired:
+            return None
+        if not os.listdir(crashes):
+            sys.exit(f"{program} ended early, and left no crash file")
+        return time.monotonic() - started
 
 
 def time_to_fault(program: Path, fault: str, mode: str, seeds: range, seconds: int) -> str:
@@ -53,7 +58,7 @@ def time_to_fault(program: Path, fault: str, mode: str, seeds: range, seconds: i
     for seed in seeds:
         with tempfile.TemporaryDirectory() as corpus:
             times.append(search(program, corpus, mode, seed, seconds, fault))
-    found = [time for time in times if time is not None]
+    found = [seconds for seconds in times if seconds is not None]
     median = statistics.median(found + [float("inf")] * (len(times) - len(found)))
     return f"{len(found)} of {len(times)}" + (f", {median:.2f} s" if median < float("inf") else "")
 
@@ -78,7 +83,7 @@ def spread(counts: tuple[int, ...]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=3)
-    parser.add_argument("--seconds", type=int, default=2, help="CPU time for each trial")
+    parser.add_argument("--seconds", type=int, default=2, help="for each trial")
     parser.add_argument("targets", nargs="*", default=["tile", "gzip", "lz4"], help="for coverage")
     args = parser.parse_args()
     seeds = range(1, args.trials + 1)

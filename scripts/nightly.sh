@@ -20,16 +20,16 @@ seed() {
 shard() {
     local part=$1 out=$2
     shift 2
-    local own=$out/shard-${part%/*} corpus=()
+    local own=$out/shard-${part%/*} corpus_option=()
     find_program
     # A copy, so that a shard which starts late starts from the same streams.
     if [[ -n ${CORPUS:-} ]]; then
-        corpus=(--corpus "$own/corpus")
+        corpus_option=(--corpus "$own/corpus")
         mkdir -p -- "$CORPUS" "$own/corpus"
         cp -RL -- "$CORPUS/." "$own/corpus"
     fi
     exec "$BITSTOMP" run --profile nightly --seed "$(seed)" --shard "$part" --out "$own" \
-        "${corpus[@]}" ${BASE:+--base "$BASE"} "$@"
+        "${corpus_option[@]}" ${BASE:+--base "$BASE"} "$@"
 }
 
 merge() {
