@@ -8,7 +8,7 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use itertools::{Itertools, iproduct};
 
 use super::arena::Arena;
@@ -86,7 +86,10 @@ fn find_times(
     ]);
     command.arg(format!("--time={}ms", limit.mul_f64(TIME_FACTOR).as_millis()));
     command.arg("--streams").arg(arena.streams(subject)).current_dir(&folder);
-    process::quietly(command.env("WATCHER_LOG", &log).env("BITSTOMP_WITHOUT", without))?;
+    command.env("WATCHER_LOG", &log).env("BITSTOMP_WITHOUT", without);
+    let run = process::timed(&mut command, Duration::MAX)?;
+    // A limit that is too short for any case is a miss like any other.
+    ensure!(matches!(run.code(), Some(0 | 3)), "the sound {subject} failed:\n{}", run.log);
     let text = fs::read_to_string(log)?;
     // A worker that is replaced sees each fault anew.
     let firsts =
