@@ -21,7 +21,12 @@ use crate::{Decoded, Error, Extent, Level, output};
 
 /// Encodes `plain` against `base`. Matches reach back 4 GiB, through `plain` and then `base`.
 pub fn encode(plain: &[u8], base: &[u8], level: Level) -> Vec<u8> {
-    encode::encode(plain, base, level)
+    /// Up to here, the best level's prices come from a model that has learnt little.
+    const SHORT_BYTES: usize = 1 << 10;
+    let stream = encode::encode(plain, base, level);
+    let is_in_doubt = level == Level::Best && plain.len() <= SHORT_BYTES;
+    let plainer = is_in_doubt.then(|| encode::encode(plain, base, Level::Default));
+    plainer.filter(|plainer| plainer.len() + 4 < stream.len()).unwrap_or(stream)
 }
 
 /// Applies a whole patch. Memory use follows the output, not the limit or the stated size.
