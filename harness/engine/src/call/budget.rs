@@ -10,6 +10,11 @@ const MIB: usize = 1 << 20;
 /// Unoptimized code runs about this much slower.
 const SLOWDOWN: u32 = if cfg!(debug_assertions) { 4 } else { 1 };
 
+/// Ample for a decoder with any claim to speed.
+const TIME_PER_BYTE: Duration = Duration::from_micros(4);
+/// The gzip program takes 8 µs for each byte of a run of empty blocks.
+const PROGRAMS_TIME_PER_BYTE: Duration = Duration::from_micros(100);
+
 /// From the command line. They win over the target's own limits.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Overrides {
@@ -38,16 +43,26 @@ impl Budget {
         let output_bytes = target.max_output_bytes.unwrap_or(usual_output_bytes).max(plain_bytes);
         // A growing `Vec` briefly holds three times its length.
         let usual_heap_bytes = output_bytes.max(16 * MIB).saturating_mul(4);
-        let usual_time =
-            Duration::from_secs(1) + Duration::from_micros(4 * (stream_bytes + plain_bytes) as u64);
+        let usual_time = usual_time(TIME_PER_BYTE, stream_bytes + plain_bytes);
         Self {
-            time: overrides.timeout.or(target.timeout).unwrap_or(usual_time * SLOWDOWN),
+            time: overrides.timeout.or(target.timeout).unwrap_or(usual_time),
             heap_bytes: overrides
                 .max_memory_bytes
                 .or(target.max_memory_bytes)
                 .unwrap_or(usual_heap_bytes),
             output_bytes,
         }
+    }
+
+    /// Another's program may be slow on a stream that is right, and that is no hang.
+    pub(crate) fn for_program(
+        self,
+        target: &Target,
+        overrides: Overrides,
+        stream_bytes: usize,
+    ) -> Self {
+        let usual_time = self.time.max(usual_time(PROGRAMS_TIME_PER_BYTE, stream_bytes));
+        Self { time: overrides.timeout.or(target.timeout).unwrap_or(usual_time), ..self }
     }
 
     /// Encoders keep large tables, and an optimal parse keeps tens of bytes per position.
@@ -61,5 +76,27 @@ impl Budget {
             output_bytes: (16 + plain_bytes.div_ceil(MIB / 16)) * MIB,
             ..Self::new(target, overrides, 0, plain_bytes)
         }
+    }
+}
+
+fn usual_time(per_byte: Duration, len_bytes: usize) -> Duration {
+    (Duration::from_secs(1) + per_byte.saturating_mul(len_bytes.try_into().unwrap_or(u32::MAX)))
+        * SLOWDOWN
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_program_gets_more_time_for_a_long_stream_unless_a_limit_is_given() {
+        let time = |timeout, len| {
+            let (target, overrides) =
+                (&Target::new("t"), Overrides { timeout, ..Overrides::default() });
+            Budget::new(target, overrides, len, 0).for_program(target, overrides, len).time
+        };
+        assert_eq!(time(None, 0), Duration::from_secs(1) * SLOWDOWN);
+        assert_eq!(time(None, 300_000), Duration::from_secs(31) * SLOWDOWN);
+        assert_eq!(time(Some(Duration::from_millis(5)), 300_000), Duration::from_millis(5));
     }
 }

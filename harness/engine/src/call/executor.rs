@@ -166,6 +166,7 @@ impl<'a> Executor<'a> {
             recording.note(None, stream);
         }
         if let Shape::Foreign(program) = &decoder.shape {
+            let budget = budget.for_program(self.target, self.overrides, stream.len());
             let outcome = self.run_program(program, stream, budget);
             return Run::untraced(outcome.unwrap_or_else(|error| self.give_up(error)));
         }
