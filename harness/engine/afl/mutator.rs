@@ -35,7 +35,7 @@ unsafe extern "C" fn afl_custom_fuzz(
     mutator: &mut Mutator,
     parent: *const u8,
     parent_len: usize,
-    child: &mut *const u8,
+    child: &mut *mut u8,
     _donor: *const u8,
     _donor_len: usize,
     max_len: usize,
@@ -47,7 +47,9 @@ unsafe extern "C" fn afl_custom_fuzz(
     let answer = answer.and_then(|answer| answer.inspect_err(complain).ok());
     mutator.client.take_if(|_| answer.is_none());
     mutator.child = answer.filter(|child| child.len() <= max_len).unwrap_or_default();
-    *child = mutator.child.as_ptr();
+    // AFL++ may write to the child as if it were as long as the parent.
+    mutator.child.reserve(parent_len);
+    *child = mutator.child.as_mut_ptr();
     mutator.child.len()
 }
 

@@ -119,6 +119,8 @@ fn launch(program: &Program, args: &FuzzArgs) -> Result<ExitCode> {
             libraries.extend([";".as_ref(), own.as_os_str()]);
         }
         command.env(LIBRARIES_VARIABLE, libraries).env(library::PROGRAM_VARIABLE, &own_path);
+        // FrameShift would write the parent's lengths into each child, where the parent had them.
+        command.env("AFL_FRAMESHIFT_DISABLE", "1");
     }
     Err(file_error("run", "cargo afl".as_ref())(os::replace_process(
         command.arg("--").arg(own_path),
