@@ -107,9 +107,22 @@ impl Stage {
 
     /// Writes the stage. Only `package` is selected, so no other member turns a feature on.
     pub(crate) fn cargo(&self, action: &str, package: &str) -> Result<Command> {
+        let mut cargo = Command::new("cargo");
+        cargo.arg(action);
+        self.building(cargo, package)
+    }
+
+    /// Likewise for a test program with coverage. `CARGO_BITSTOMP` may name the command.
+    pub(crate) fn cargo_bitstomp(&self, package: &str) -> Result<Command> {
+        let mut cargo = std::env::var_os("CARGO_BITSTOMP")
+            .map_or_else(built_cargo_bitstomp, |it| Ok(Command::new(it)))?;
+        cargo.args(["test", "--no-run"]);
+        self.building(cargo, package)
+    }
+
+    fn building(&self, mut command: Command, package: &str) -> Result<Command> {
         self.write()?;
-        let mut command = Command::new("cargo");
-        command.current_dir(self.folder()).args([action, "--release", "--package", package]);
+        command.current_dir(self.folder()).args(["--release", "--package", package]);
         command.arg("--target-dir").arg(scratch().join("build"));
         command.args(self.settings.iter().flat_map(|setting| ["--config", setting]));
         Ok(command)
@@ -166,6 +179,19 @@ impl Stage {
         }
         Ok(manifest)
     }
+}
+
+fn built_cargo_bitstomp() -> Result<Command> {
+    let (mut cargo, folder) = (Command::new("cargo"), root().join("target"));
+    cargo.current_dir(root()).args([
+        "build",
+        "--release",
+        "--bin",
+        "cargo-bitstomp",
+        "--target-dir",
+    ]);
+    process::run(cargo.arg(&folder))?;
+    Ok(Command::new(folder.join("release/cargo-bitstomp")))
 }
 
 /// Where `needle` starts. It must occur exactly once.

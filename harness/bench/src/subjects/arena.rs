@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::Result;
+use itertools::Itertools;
 use tempfile::TempDir;
 
 use super::build::{self, Program};
@@ -21,9 +22,8 @@ pub(super) struct Arena(TempDir);
 impl Arena {
     pub(super) fn build(subjects: &[Subject], contenders: &[Contender]) -> Result<Self> {
         let (arena, stage) = (Self(tempfile::tempdir()?), build::stage()?);
-        let mut programs = vec![Program::Plain];
-        programs.extend(contenders.iter().any(|c| c.is_ours()).then_some(Program::Stomp));
-        programs.extend(contenders.iter().any(|c| !c.is_ours()).then_some(Program::Fuzz));
+        let programs = contenders.iter().map(|contender| contender.program());
+        let programs = [Program::Plain].into_iter().chain(programs).unique().collect_vec();
         for &subject in subjects {
             for &program in &programs {
                 fs::copy(build::program(&stage, subject, program)?, arena.path(subject, program))?;
@@ -48,7 +48,7 @@ impl Arena {
     /// A rival's results outlive a change to the engine, and ours do not.
     pub(super) fn digest(&self, subject: Subject, contender: Contender) -> Result<String> {
         let mut files = stage::files_under(&subject.path())?;
-        files.extend(contender.is_ours().then(|| self.path(subject, Program::Stomp)));
+        files.extend(contender.is_ours().then(|| self.path(subject, contender.program())));
         let contents = files.iter().map(fs::read).collect::<Result<Vec<_>, _>>()?;
         Ok(journal::digest(contents.concat()))
     }

@@ -1,6 +1,7 @@
 //! Builds the subjects' programs in one stage, so that they share what they depend on.
 
 use std::path::PathBuf;
+use std::process::Command;
 
 use anyhow::{Context, Result};
 use clap::ValueEnum;
@@ -8,6 +9,7 @@ use serde::Deserialize;
 
 use super::catalog::Subject;
 use crate::process;
+use crate::race::display_as_value;
 use crate::stage::{self, Stage};
 
 /// Those of `cargo fuzz build -O -s none`. The subjects are safe Rust, so a sanitizer would only
@@ -27,11 +29,24 @@ const FUZZ_FLAGS: &[&str] = &[
 /// Some faults are overflows.
 pub(super) const OVERFLOW_CHECKS: &str = "profile.release.overflow-checks=true";
 
-#[derive(Clone, Copy)]
+/// What guides bitstomp.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum)]
+pub(super) enum Setup {
+    /// Marks alone, as under `cargo test`
+    Marks,
+    /// Marks and coverage
+    Coverage,
+    /// Coverage alone
+    Unmarked,
+}
+
+display_as_value!(Setup);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Program {
     /// The judge, with the points off.
     Plain,
-    Stomp,
+    Stomp(Setup),
     Fuzz,
 }
 
@@ -39,7 +54,7 @@ impl Program {
     pub(super) fn file_name(self, subject: Subject) -> String {
         match self {
             Self::Plain => format!("{subject}-plain"),
-            Self::Stomp => format!("{subject}-stomp"),
+            Self::Stomp(setup) => format!("{subject}-{setup}"),
             Self::Fuzz => format!("{subject}-fuzz"),
         }
     }
@@ -57,11 +72,31 @@ struct Target {
     name: String,
 }
 
+/// Adds a copy of a subject, under another name, whose marks are bare expressions.
+pub(super) fn with_unmarked(stage: Stage, subject: Subject, name: &str) -> Result<Stage> {
+    let (mut stage, manifest) =
+        (stage.copy(&subject.folder(), name)?, format!("{name}/Cargo.toml"));
+    let mut table: toml::Table = stage.text(&manifest)?.parse()?;
+    table["package"]["name"] = name.into();
+    table
+        .entry("lib")
+        .or_insert(toml::Table::new().into())
+        .as_table_mut()
+        .context("[lib] is no table")?
+        .insert("name".into(), subject.to_string().into());
+    table["dependencies"]["bitstomp-points"] =
+        toml::toml! { package = "bare-points" path = "../bare-points" }.into();
+    stage.set(manifest, table.to_string());
+    Ok(stage)
+}
+
 pub(super) fn stage() -> Result<Stage> {
-    let mut stage = Stage::empty("subjects").setting(OVERFLOW_CHECKS.into());
-    for subject in Subject::value_variants() {
+    let mut stage =
+        Stage::empty("subjects").setting(OVERFLOW_CHECKS.into()).outside("bare-points")?;
+    for &subject in Subject::value_variants() {
         stage = stage.copy(&subject.folder(), &subject.to_string())?;
         stage = stage.copy(&format!("{}/fuzz", subject.folder()), &format!("{subject}/fuzz"))?;
+        stage = with_unmarked(stage, subject, &format!("{subject}-unmarked"))?;
     }
     Ok(stage)
 }
@@ -69,18 +104,26 @@ pub(super) fn stage() -> Result<Stage> {
 pub(super) fn program(stage: &Stage, subject: Subject, program: Program) -> Result<PathBuf> {
     let (package, kind, target) = match program {
         Program::Plain => (subject.to_string(), "--bin", "plain"),
-        Program::Stomp => (subject.to_string(), "--test", "stomp"),
+        Program::Stomp(Setup::Unmarked) => (format!("{subject}-unmarked"), "--test", "stomp"),
+        Program::Stomp(_) => (subject.to_string(), "--test", "stomp"),
         Program::Fuzz => (format!("{subject}-fuzz"), "--bin", "decode"),
     };
-    let mut cargo = stage.cargo("build", &package)?;
-    cargo.args([kind, target, "--message-format=json-render-diagnostics"]);
+    let mut cargo = match program {
+        Program::Stomp(Setup::Coverage | Setup::Unmarked) => stage.cargo_bitstomp(&package)?,
+        _ => stage.cargo("build", &package)?,
+    };
+    cargo.args([kind, target]);
     if let Program::Fuzz = program {
         // A named target keeps the flags from build scripts, and the results apart from the others.
         cargo.args(["--target", &stage::host()?]).env("RUSTFLAGS", FUZZ_FLAGS.join(" "));
     }
-    let messages = process::output(&mut cargo)?;
+    stage.keep(&executable(cargo, target)?, &program.file_name(subject))
+}
+
+/// Runs a build.
+pub(super) fn executable(mut cargo: Command, target: &str) -> Result<PathBuf> {
+    let messages = process::output(cargo.arg("--message-format=json-render-diagnostics"))?;
     let mut artifacts = messages.lines().filter_map(|line| serde_json::from_str(line).ok());
     let built = artifacts.find(|artifact: &Artifact| artifact.target.name == target);
-    let built = built.with_context(|| format!("Cargo built no `{target}` for {subject}"))?;
-    stage.keep(&built.executable, &program.file_name(subject))
+    Ok(built.with_context(|| format!("Cargo built no `{target}`"))?.executable)
 }

@@ -4,13 +4,18 @@ use anyhow::{Context, Result};
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+use super::build::{Program, Setup};
 use crate::race::display_as_value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Contender {
-    /// bitstomp, with no limit on its cases
+    /// bitstomp, with marks and no limit on its cases
     Bitstomp,
+    /// The same, built by `cargo bitstomp`
+    Coverage,
+    /// That, with the marks removed and the checksums left on
+    Unmarked,
     /// libFuzzer, with checksums compiled out and a differential check
     Libfuzzer,
     /// The same, with -use_value_profile=1
@@ -19,7 +24,16 @@ pub(super) enum Contender {
 
 impl Contender {
     pub(super) fn is_ours(self) -> bool {
-        self == Self::Bitstomp
+        self.program() != Program::Fuzz
+    }
+
+    pub(super) fn program(self) -> Program {
+        match self {
+            Self::Bitstomp => Program::Stomp(Setup::Marks),
+            Self::Coverage => Program::Stomp(Setup::Coverage),
+            Self::Unmarked => Program::Stomp(Setup::Unmarked),
+            Self::Libfuzzer | Self::LibfuzzerValues => Program::Fuzz,
+        }
     }
 }
 

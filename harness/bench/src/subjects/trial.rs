@@ -38,7 +38,7 @@ pub(super) fn run(arena: &Arena, heat: Heat, variant: &Variant, limit: Duration)
 }
 
 fn bitstomp(arena: &Arena, heat: Heat, variant: &Variant, limit: Duration, out: &Path) -> Command {
-    let mut command = arena.command(heat.fault.subject, Program::Stomp);
+    let mut command = arena.command(heat.fault.subject, heat.contender.program());
     command.args(["run", "--jobs", "1", "--fail-fast", "--seed", &heat.seed.to_string()]);
     command.arg("--time").arg(format!("{}ms", limit.as_millis()));
     command.arg("--streams").arg(arena.streams(heat.fault.subject)).arg("--out").arg(out);

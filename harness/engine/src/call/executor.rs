@@ -8,6 +8,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::backtrace;
 use super::backtrace::Backtraces;
 use super::budget::{Budget, Overrides};
+use super::coverage::EdgeHit;
 use super::isolation::{CallSpec, Isolation};
 use super::panics::catch;
 use super::recording::Recording;
@@ -41,6 +42,8 @@ pub(crate) struct Executor<'a> {
     pub scrutiny: Scrutiny,
     /// How much of a history has run. The same call may be harmless at one place and fatal at another.
     pub history_len: usize,
+    /// Those of each decoder's first call of a case, while they are under scrutiny.
+    pub edges: Vec<EdgeHit>,
 }
 
 /// What a job looks into that would cost too much for every case.
@@ -51,6 +54,7 @@ pub(crate) struct Scrutiny {
     pub leaks: bool,
     /// A program that has hung still gets its whole time.
     pub hangs: bool,
+    pub edges: bool,
 }
 
 /// An input with its hash, which serves every call that gets it.
@@ -81,6 +85,7 @@ impl<'a> Executor<'a> {
             fatal: None,
             scrutiny: Scrutiny::default(),
             history_len: 0,
+            edges: Vec::new(),
         }
     }
 

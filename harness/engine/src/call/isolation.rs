@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use super::allocator;
 use super::arena::Arena;
 use super::budget::Budget;
+use super::coverage::covered;
 use super::heap::HeapCeiling;
 use super::pace::Pace;
 use super::panics::{capture_worker_panics, catch};
@@ -142,21 +143,24 @@ impl Supervision {
             status_page.enter(&spec.call);
         }
         let input_len = input.len();
-        let result = traced(spec.probe, input, || {
+        let run = || {
             allocator::watch(spec.prefill);
             let result = catch(call).and_then(|result| result);
             let verdict = allocator::verdict(heap_bytes);
             result
                 .and_then(|outcome| verdict.map_or(Ok(outcome), Err))
                 .unwrap_or_else(Outcome::Failed)
-        });
+        };
+        let Probe { comparisons, counts_edges, .. } = *spec.probe;
+        let ((outcome, coverage), trace) =
+            traced(spec.probe, input, || covered(comparisons, counts_edges, run));
         if let Some((status_page, ceiling)) = &mut self.link {
             status_page.leave();
             if heap_bytes < AMPLE_HEAP_BYTES || input_len >= LARGE_BYTES {
                 ceiling.lift();
             }
         }
-        result
+        (outcome, Trace { coverage, ..trace })
     }
 }
 

@@ -7,6 +7,7 @@ mod allocator;
 mod arena;
 mod backtrace;
 mod budget;
+mod coverage;
 mod executor;
 mod foreign;
 mod heap;
@@ -27,6 +28,12 @@ pub use allocator::Allocator;
 pub(crate) use allocator::{allocator_is_installed, live_bytes};
 pub(crate) use backtrace::Backtraces;
 pub(crate) use budget::{Budget, Overrides};
+#[cfg(test)]
+pub(crate) use coverage::simulated;
+pub(crate) use coverage::{
+    Block, CodeAddress, Comparison, Comparisons, EdgeHit, EdgeSet, MAX_LOGGED_PER_SITE, Operands,
+    Orderings, Patch, SourceLine, blocks, has_coverage,
+};
 pub(crate) use executor::{Executor, Hashed, Scrutiny};
 pub(crate) use heap::heap_escapes_its_budget;
 pub(crate) use isolation::Isolation;

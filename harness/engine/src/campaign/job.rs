@@ -115,8 +115,12 @@ impl Task {
                 return task.perform(judge.executor, on_found);
             }
             Self::Replay(case) => {
-                judge.executor.scrutiny =
-                    Scrutiny { backtraces: Backtraces::All, leaks: true, hangs: true };
+                judge.executor.scrutiny = Scrutiny {
+                    backtraces: Backtraces::All,
+                    leaks: true,
+                    hangs: true,
+                    edges: false,
+                };
                 Reply::Judged(judge.examine_case(&case, Depth::Thorough)?)
             }
             Self::Confirm(case, violation) => {

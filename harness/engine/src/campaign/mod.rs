@@ -2,6 +2,7 @@
 
 mod confirm;
 mod corpus_folder;
+mod coverage;
 mod job;
 mod limits;
 mod points;
@@ -17,7 +18,7 @@ use std::time::{Duration, Instant};
 use crate::base::digest::Digest;
 use crate::base::error::{Error, Result};
 use crate::base::seed::Seed;
-use crate::call::{PointKey, sites_of};
+use crate::call::{PointKey, has_coverage, sites_of};
 use crate::model::finding::Rank;
 use crate::model::report::{
     Event, Growth, LeniencyReport, ReplayCommand, Report, SCHEMA, TargetReport,
@@ -80,6 +81,7 @@ pub(crate) fn empty_report<'a>(
         seconds: 0.0,
         replay_command: replay_command.clone(),
         targets: targets.map(|target| target_report(target, &Stats::default())).collect(),
+        coverage: None,
     }
 }
 
@@ -142,6 +144,10 @@ impl Campaign {
                 target.stale_allowances.clear();
             }
         }
+        if has_coverage() && running.stop != Some(Stop::FirstFinding) {
+            report.coverage =
+                Some(coverage::report(running.target_runs.iter().map(|it| &it.stats)));
+        }
         report.seconds = running.started.elapsed().as_secs_f64();
         sink.finish(&report).and(result).map(|()| report)
     }
@@ -189,7 +195,8 @@ impl Campaign {
         let targets: Vec<_> = self.targets.iter().map(describe).collect();
         let Self { plans, inputs, baseline, seed, limits, .. } = self;
         let plans: Vec<&str> = plans.iter().map(|plan| plan.name.as_str()).collect();
-        let version = env!("CARGO_PKG_VERSION");
+        let coverage = if has_coverage() { " with coverage" } else { "" };
+        let version = format!("{}{coverage}", env!("CARGO_PKG_VERSION"));
         Digest::of(
             format!(
                 "{:?}",

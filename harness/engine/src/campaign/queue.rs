@@ -93,14 +93,20 @@ impl<'a> Queue<'a> {
         }
         let (sequence, mut unit) = (&mut self.sequence, None);
         if self.opening > 0 {
-            unit = draw(sequence.next(builder.early_corpus.as_ref()?), &mut self.opening);
+            let corpus = builder.early_corpus.as_ref()?;
+            unit =
+                draw(sequence.next(corpus).map(|unit| unit.informed_by(corpus)), &mut self.opening);
             if unit.is_none() && sequence.is_waiting() {
                 return None;
             }
             self.opening = if unit.is_some() { self.opening } else { 0 };
         }
         if unit.is_none() && (builder.is_done() || self.plan.corpus_use == CorpusUse::None) {
-            let offered = sequence.next(&builder.corpus);
+            let offered = sequence.next(&builder.corpus).map(|unit| match self.plan.corpus_use {
+                // It does not wait for the corpus, so what that knows would depend on the clock.
+                CorpusUse::None => unit,
+                CorpusUse::Changes | CorpusUse::Starts => unit.informed_by(&builder.corpus),
+            });
             let is_waiting = offered.is_none() && sequence.is_waiting();
             unit = draw(offered, &mut self.remaining);
             self.is_done = unit.is_none() && !is_waiting;

@@ -7,7 +7,7 @@ use super::queue::Queue;
 use super::{Campaign, points};
 use crate::base::bytes::Bytes;
 use crate::base::text::counted;
-use crate::call::sites_of;
+use crate::call::{has_coverage, sites_of};
 use crate::model::finding_set::FindingSet;
 use crate::model::report::{Growth, PlanReport, RejectedStream, TargetReport};
 use crate::model::shard::Shard;
@@ -258,7 +258,8 @@ impl<'a> TargetRun<'a> {
         [
             (target.encoders.is_empty(), "no encoder, so there are no round trips and no sizes; add one with .encoder()".to_owned()),
             (target.reference_count == 0, "no reference, so decoders are not cross-checked; add a plain one with .reference()".into()),
-            (!has_points, "no points, so nothing is munged and no checksum is repaired; mark reads with point! and checksum!".into()),
+            (!has_points && has_coverage(), "no points, so fields and checksums are guessed from comparisons; marks made with point! and checksum! find more, and sooner".into()),
+            (!has_points && !has_coverage(), "no points, so nothing is munged and no checksum is repaired; mark reads with point! and checksum!".into()),
             (target.generator.is_none(), "no generator, so no streams are generated; add one with .generator()".into()),
             (target.encoders.is_empty() && !inputs.plain.is_empty(), "--input needs an encoder; give streams with --streams".into()),
             (is_built && self.builder.corpus.is_empty(), "no streams to change; give some with --streams".into()),

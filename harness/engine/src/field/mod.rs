@@ -4,6 +4,7 @@
 
 mod abridge;
 mod bits;
+mod checksum_site;
 mod codebook;
 mod coded;
 mod explain;
@@ -16,6 +17,7 @@ mod rewrite;
 mod span;
 #[cfg(test)]
 mod tests;
+mod unmarked;
 mod varint;
 
 use crate::call::{Hit, Run};
@@ -24,13 +26,14 @@ use crate::model::effort::Effort;
 use crate::model::outcome::Outcome;
 pub(crate) use abridge::abridged;
 use bits::{BitPosition, Weights};
+pub(crate) use checksum_site::ChecksumSites;
 use codebook::Codebook;
 pub(crate) use coded::Coded;
 pub(crate) use explain::{Explanation, Folding, Lengths, Row, explain};
-pub(crate) use layout::{Descent, Grammar, Layout, Piece, PieceKind, Place, Resumed, Slot};
+pub(crate) use layout::{Descent, Grammar, Layout, Piece, PieceKind, Place, Resumed, Sketch, Slot};
 pub(crate) use marked::Marks;
 pub(crate) use prober::{ProbeState, Prober};
-pub(crate) use repair::Repair;
+pub(crate) use repair::{Repair, apply_patches};
 pub(crate) use rewrite::Rewrite;
 pub(crate) use span::Span;
 

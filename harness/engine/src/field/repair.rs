@@ -5,7 +5,7 @@ use memchr::memmem;
 use super::Field;
 use super::bits::{Weights, whole_byte_readings};
 use super::prober::Prober;
-use crate::call::{Checksums, Hit, Mismatch, Probe, Run};
+use crate::call::{Checksums, Hit, Mismatch, Patch, Probe, Run};
 use crate::model::case::{Cause, Change, Draft, Edit, edited};
 use crate::model::effort::Effort;
 
@@ -62,6 +62,7 @@ impl Prober<'_, '_> {
                 history.iter().filter(|index| **index == wrong.hit.index).count()
             };
             let Some(&mismatch) = wrong.min_by_key(times_repaired) else {
+                apply_patches(draft, run.trace.patches());
                 return if spared.is_some() { Repair::AllButSpared } else { Repair::Complete };
             };
             let Some((edits, next)) = self.correct(&draft.stream, &mismatch, run.trace.hit_count)
@@ -155,6 +156,16 @@ impl Prober<'_, '_> {
         };
         is_corrected.then_some((edits, run))
     }
+}
+
+/// Makes real what got a run past the checksums that have no marks.
+pub(crate) fn apply_patches(draft: &mut Draft, patches: &[Patch]) {
+    if patches.is_empty() {
+        return;
+    }
+    let mut stream = draft.stream.clone();
+    patches.iter().for_each(|patch| Edit::overwrite(patch.at, &patch.bytes).apply(&mut stream));
+    draft.turn_into(stream, Cause::Repair { point: "an unmarked checksum".into() });
 }
 
 /// Places that hold the stored value as whole bytes, nearest first to where the hit's turn suggests.

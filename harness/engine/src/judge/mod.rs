@@ -9,7 +9,7 @@ mod sizes;
 
 use crate::base::bytes::Bytes;
 use crate::base::error::Result;
-use crate::call::{Executor, Probe, Run, Setup};
+use crate::call::{Executor, Interest, Probe, Run, Setup, has_coverage};
 use crate::field::{Marks, ProbeState, Prober};
 use crate::model::case::{Action, Case, Draft, Expect, Injection};
 use crate::model::finding::Finding;
@@ -55,6 +55,17 @@ impl<'a> Judge<'a> {
         prober.decoder
     }
 
+    /// Learns the checksums that a decoder with no marks for any checks in this stream.
+    pub(crate) fn recognize_checksums(&mut self, stream: &[u8]) {
+        for id in self.target().own_decoder_ids().filter(|_| has_coverage()) {
+            let mut prober = self.prober(id);
+            let probe = Probe { interest: Interest::Checksums, ..Probe::default() };
+            if prober.run(stream, &probe).trace.last_checksum.is_none() {
+                prober.recognize_checksums(stream);
+            }
+        }
+    }
+
     /// Makes the bytes that an origin describes, if it can.
     pub(crate) fn build(&mut self, origin: &Origin) -> Result<Option<Bytes>> {
         self.executor.lift_limits();
@@ -86,20 +97,32 @@ impl<'a> Judge<'a> {
                 .map(|violation| Finding::new(violation, draft.to_case(origin, expect)))
                 .collect()
         };
-        let (mut judged, stopped_by_checksum) =
-            judge_stream(&mut self.executor, &draft.stream, expect, depth);
+        let (mut judged, stopped_by_checksum) = judge_stream(
+            &mut self.executor,
+            &self.notes.checksum_sites,
+            &draft.stream,
+            expect,
+            depth,
+        );
         judged.findings = findings_of(&judged, draft, expect);
         // A decoder that gets further than another stops at its checksum, and so rejects the stream
         // after all. Only a stream repaired to suit it shows that the two differ.
+        let edge_count = self.executor.edges.len();
         for decoder in stopped_by_checksum {
             if judged.findings.is_empty() {
                 let mut suited = draft.clone();
                 self.prober(decoder).repair(&mut suited, None, None);
-                let (again, _) =
-                    judge_stream(&mut self.executor, &suited.stream, &Expect::Nothing, depth);
+                let (again, _) = judge_stream(
+                    &mut self.executor,
+                    &self.notes.checksum_sites,
+                    &suited.stream,
+                    &Expect::Nothing,
+                    depth,
+                );
                 judged.findings = findings_of(&again, &suited, &Expect::Nothing);
             }
         }
+        self.executor.edges.truncate(edge_count);
         judged
     }
 
@@ -123,7 +146,8 @@ impl<'a> Judge<'a> {
         let broken_claims = judge_size_claims(&mut self.executor, id, &case.input, stream.len());
         judged.findings.extend(broken_claims.into_iter().map(of_encoder));
         let expect = Expect::Plain(case.input.clone());
-        let (decoded, _) = judge_stream(&mut self.executor, &stream, &expect, depth);
+        let (decoded, _) =
+            judge_stream(&mut self.executor, &self.notes.checksum_sites, &stream, &expect, depth);
         let origin = match &case.origin {
             Origin::Sample(sample) => Origin::Encoded {
                 sample: sample.clone(),

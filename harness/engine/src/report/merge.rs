@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::load::StoredReport;
 use crate::base::error::{Result, usage};
-use crate::model::report::{FindingReport, PointReport, Report, TargetReport};
+use crate::model::report::{CoverageReport, FindingReport, PointReport, Report, TargetReport};
 use crate::model::shard::Shard;
 
 const MAX_LISTED_SHARDS: usize = 10;
@@ -40,6 +40,9 @@ pub(crate) fn merge(shards: &[StoredReport]) -> Result<Report> {
         merged_shards: first.shard.map(|shard| shard.count).or(first.merged_shards),
         seconds: reports().map(|report| report.seconds).fold(0.0, f64::max),
         targets: (0..first.targets.len()).map(target).collect(),
+        coverage: reports()
+            .filter_map(|report| report.coverage.clone())
+            .reduce(CoverageReport::and),
         ..first.clone()
     })
 }

@@ -1,5 +1,6 @@
 //! The readers of a run's events: the terminal, and the files of the output folder.
 
+mod coverage;
 mod folder;
 mod html;
 mod junit;

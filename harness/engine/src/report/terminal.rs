@@ -12,7 +12,8 @@ use crate::base::error::Result;
 use crate::base::status::Status;
 use crate::base::text::{counted, printable};
 use crate::model::report::{
-    Conformance, Event, FindingReport, Growth, Reader, Report, TargetReport, VectorResult,
+    Conformance, CoverageReport, Event, FindingReport, Growth, Reader, Report, TargetReport,
+    VectorResult,
 };
 
 const BAD: Style = AnsiColor::Red.on_default().bold();
@@ -186,6 +187,7 @@ fn print_report(report: &Report, folder: &Path) {
     }
     say!();
     report.growth().inspect(|growth| say!("corpus: {}", growth.summary(report.seconds)));
+    report.coverage.iter().for_each(print_coverage);
     report.targets.iter().for_each(print_notes);
     let style = if report.status() == Status::Clean { GOOD } else { BAD };
     let limit = if report.out_of_time { ", the time limit" } else { "" };
@@ -195,6 +197,14 @@ fn print_report(report: &Report, folder: &Path) {
         report.seconds,
         shown(folder, "")
     );
+}
+
+fn print_coverage(coverage: &CoverageReport) {
+    say!("coverage: {}", coverage.summary());
+    for (heading, lines) in coverage.advice() {
+        say!("{NOTE}note{NOTE:#} {heading}:");
+        lines.iter().for_each(|line| say!("  {}", printable(line)));
+    }
 }
 
 fn print_notes(target: &TargetReport) {

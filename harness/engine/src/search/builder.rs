@@ -80,7 +80,7 @@ impl<'a> CorpusBuilder<'a> {
         let number = self.handed_count;
         self.handed_count += 1;
         self.results.insert(number, None);
-        Some((number, unit))
+        Some((number, unit.informed_by(&self.corpus)))
     }
 
     pub(crate) fn complete(&mut self, number: u64, unused_quota: u64, calibrated: Vec<Calibrated>) {

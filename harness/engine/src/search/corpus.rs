@@ -12,6 +12,7 @@ use super::inputs::LARGE_TOTAL_BYTES;
 use super::parent::{Calibrated, Coder, MungeSite, Parent, Reading, Twin};
 use crate::base::seed::{Rng, Seed};
 use crate::call::{PointId, PointKey, Usage};
+use crate::field::ChecksumSites;
 use crate::model::samples::Origin;
 
 /// Past these, a stream joins only if it reaches a new point or feature.
@@ -91,6 +92,7 @@ pub(crate) struct Corpus {
     /// Whether it has seen a stream as it came, with no munge, and whether such a one is accepted.
     pub has_start: bool,
     pub has_valid_start: bool,
+    pub checksum_sites: ChecksumSites,
     twin_points: Vec<Reached>,
     twins: Arc<[Twin]>,
     indices: HashMap<PointId, usize>,
@@ -166,6 +168,7 @@ impl Corpus {
         let mut best: HashMap<usize, (usize, Score)> = HashMap::new();
         for calibrated in round {
             let is_start = !matches!(calibrated.parent.origin, Origin::Derived(_));
+            self.checksum_sites.absorb(&calibrated.checksum_sites);
             self.has_start |= is_start;
             self.has_valid_start |= is_start && calibrated.is_valid;
             let mut has_new_point = false;
@@ -218,7 +221,7 @@ impl Corpus {
 
     fn add(
         &mut self,
-        Calibrated { parent, is_valid, cost, reach, novel_hits }: Calibrated,
+        Calibrated { parent, is_valid, cost, reach, novel_hits, .. }: Calibrated,
         best: &mut HashMap<usize, (usize, Score)>,
     ) {
         let entry = self.entries.len();

@@ -8,7 +8,6 @@ const VARIABLE: &str = "BITSTOMP_WITHOUT";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mechanism {
     Growth,
-
     Focus,
     Odds,
     Scaling,
@@ -22,13 +21,17 @@ pub(crate) enum Mechanism {
     Stacking,
     Resuming,
     Remedies,
+    Edges,
+    Operands,
+    Bits,
+    Surveys,
+    Solving,
 }
 
 impl Mechanism {
     fn name(self) -> &'static str {
         match self {
             Self::Growth => "growth",
-
             Self::Focus => "focus",
             Self::Odds => "odds",
             Self::Scaling => "scaling",
@@ -42,6 +45,11 @@ impl Mechanism {
             Self::Stacking => "stacking",
             Self::Resuming => "resuming",
             Self::Remedies => "remedies",
+            Self::Edges => "edges",
+            Self::Operands => "operands",
+            Self::Bits => "bits",
+            Self::Surveys => "surveys",
+            Self::Solving => "solving",
         }
     }
 

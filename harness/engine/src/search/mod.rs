@@ -27,5 +27,5 @@ pub(crate) use plans::{
     CorpusUse, EVOLVE, Keeper, MUNGE, Plan, PlanInput, PlanPart, QuickCases, ROUNDTRIP, Sequence,
     TimeShare, Unit,
 };
-pub(crate) use stats::Stats;
+pub(crate) use stats::{Blocker, Stats};
 pub(crate) use tester::{Feedback, UnitResult};

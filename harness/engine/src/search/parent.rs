@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::feature::NovelHit;
 use crate::base::bytes::Bytes;
 use crate::call::{PointId, PointKey, Usage};
+use crate::field::ChecksumSites;
 use crate::model::case::Injection;
 use crate::model::samples::Origin;
 use crate::model::target::{DecoderId, EncoderId};
@@ -44,6 +45,8 @@ pub(crate) struct Calibrated {
     /// The target's own points.
     pub reach: Vec<(Coder, Vec<(PointKey, Reading)>)>,
     pub novel_hits: Vec<(Coder, NovelHit)>,
+    /// Those that were learnt from it.
+    pub checksum_sites: ChecksumSites,
 }
 
 /// What one point has read in one stream.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use crate::call::PointKey;
+use crate::call::{CodeAddress, EdgeSet, PointKey};
 use crate::model::judged::{Judged, Verdict};
 use crate::model::outcome::OutcomeClass;
 use crate::model::report::PointCounts;
@@ -35,6 +35,15 @@ pub(crate) struct Stats {
     pub refusals: u64,
     /// Units that gave up their remaining cases after repeated crashes or hangs.
     pub given_up_units: u64,
+    pub edges: EdgeSet,
+    /// The streams that each comparison has stopped, where no mark helps to get past it.
+    pub blockers: BTreeMap<Blocker, u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Blocker {
+    Check(CodeAddress),
+    Checksum(CodeAddress),
 }
 
 impl Stats {
@@ -66,6 +75,10 @@ impl Stats {
         self.rejected_streams.extend(other.rejected_streams);
         self.given_up_units += other.given_up_units;
         self.sizes.extend(other.sizes);
+        self.edges.add(&other.edges);
+        for (blocker, count) in other.blockers {
+            *self.blockers.entry(blocker).or_default() += count;
+        }
         other
             .points
             .into_iter()

@@ -23,7 +23,7 @@ pub(crate) fn recurrence(
     let backtraces =
         if case.history().is_empty() { Backtraces::OfLibraries } else { Backtraces::None };
     judge.executor.scrutiny =
-        Scrutiny { backtraces, leaks: violation.kind == Kind::Leak, hangs: true };
+        Scrutiny { backtraces, leaks: violation.kind == Kind::Leak, hangs: true, edges: false };
     let judged = judge.examine_case(&case, depth_for(violation))?;
     // Another decoder may now show the same fault first, and so be the one that is reported.
     let twins = judged.verdicts.into_iter().filter_map(|verdict| match verdict {

@@ -6,6 +6,7 @@ mod registry;
 pub(crate) use bitstomp_points::__on::Interest;
 use serde::{Deserialize, Serialize};
 
+use super::coverage::{Comparison, Comparisons, Coverage, EdgeHit, Patch};
 use crate::model::case::{Cause, Change, Edit, Injection};
 pub(crate) use listener::{hear_as_worker, last_point, traced};
 pub(crate) use registry::{NameId, Point, PointId, PointKey, sites_of};
@@ -47,6 +48,8 @@ pub(crate) struct Probe<'a> {
     pub keep: Keep,
     /// The call is unwound from this hit, counting from 1.
     pub max_hits: Option<u64>,
+    pub comparisons: Comparisons,
+    pub counts_edges: bool,
 }
 
 impl Probe<'_> {
@@ -111,9 +114,30 @@ pub(crate) struct Trace {
     /// The first few.
     pub mismatches: Vec<Mismatch>,
     pub mismatch_count: usize,
+    pub coverage: Option<Box<Coverage>>,
 }
 
 impl Trace {
+    pub(crate) fn comparison_count(&self) -> u64 {
+        self.coverage.as_ref().map_or(0, |coverage| coverage.comparison_count)
+    }
+
+    pub(crate) fn first_comparisons(&self) -> &[Comparison] {
+        self.coverage.as_ref().map_or(&[], |coverage| &coverage.first)
+    }
+
+    pub(crate) fn last_comparisons(&self) -> &[Comparison] {
+        self.coverage.as_ref().map_or(&[], |coverage| &coverage.last)
+    }
+
+    pub(crate) fn edges(&self) -> &[EdgeHit] {
+        self.coverage.as_ref().map_or(&[], |coverage| &coverage.edges)
+    }
+
+    pub(crate) fn patches(&self) -> &[Patch] {
+        self.coverage.as_ref().map_or(&[], |coverage| &coverage.patches)
+    }
+
     pub(crate) fn hits_of(&self, point: PointId) -> impl DoubleEndedIterator<Item = Hit> {
         self.hits.iter().copied().filter(move |hit| hit.point.id == point)
     }

@@ -1,9 +1,13 @@
 //! The identity of points. None of it depends on a line number.
 
+use std::any::TypeId;
+use std::sync::LazyLock;
+
 use bitstomp_points::__on::{SITES, Site};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use crate::call::coverage::{CodeAddress, unlogged};
 use crate::model::target::Target;
 
 /// The same in every process of one program.
@@ -37,7 +41,7 @@ impl PointKey {
     }
 
     pub(crate) fn site(&self) -> &'static Site {
-        &SITES[self.site_index]
+        SITES.get(self.site_index).unwrap_or_else(|| &GUESSED_SITES[self.site_index - SITES.len()])
     }
 
     /// The function and the name, then `#N` if the function has several points of that name.
@@ -68,7 +72,50 @@ pub(crate) struct Point {
     pub(super) name_slot: usize,
 }
 
+/// The names that guessed fields share out by a hash, and that guessed checksums do.
+const GUESSED_NAME_COUNTS: [usize; 2] = [2000, 48];
+
+static GUESSED_SITES: [Site; 2] = [guessed_site("field", false), guessed_site("checksum", true)];
+
+const fn guessed_site(name: &'static str, is_checksum: bool) -> Site {
+    let (marker_name, marker_id) = (std::any::type_name::<()>, TypeId::of::<()>);
+    Site { name, is_checksum, module: "", file: "", line: 0, column: 0, marker_name, marker_id }
+}
+
+impl NameId {
+    /// For the `nth` of the fields that one comparison is the first to depend on.
+    pub(crate) fn of_guessed_field(site: CodeAddress, nth: usize) -> Self {
+        Self::guessed(0, GUESSED_NAME_COUNTS[0], site, nth)
+    }
+
+    pub(crate) fn of_guessed_checksum(site: CodeAddress) -> Self {
+        Self::guessed(GUESSED_NAME_COUNTS[0], GUESSED_NAME_COUNTS[1], site, 0)
+    }
+
+    fn guessed(first: usize, count: usize, site: CodeAddress, nth: usize) -> Self {
+        let hash = xxh3_64_with_seed(&site.0.to_le_bytes(), nth as u64);
+        Self((SITES.len() + first + hash as usize % count) as u32)
+    }
+
+    /// What stands in for a point, for a field that has no mark. Nothing ever hits it.
+    pub(crate) fn guessed_point(self) -> Option<&'static Point> {
+        static POINTS: LazyLock<Vec<Point>> = LazyLock::new(|| {
+            let point = |index: usize| {
+                let site_index = SITES.len() + usize::from(index >= GUESSED_NAME_COUNTS[0]);
+                let key = PointKey { site_index, scope: String::new() };
+                Point { key, id: PointId(index as u64), slot: 0, name_slot: SITES.len() + index }
+            };
+            (0..GUESSED_NAME_COUNTS.iter().sum()).map(point).collect()
+        });
+        (self.0 as usize).checked_sub(SITES.len()).and_then(|index| POINTS.get(index))
+    }
+}
+
 impl Point {
+    pub(crate) fn is_guessed(&self) -> bool {
+        self.key.site_index >= SITES.len()
+    }
+
     pub(crate) fn name_id(&self) -> NameId {
         NameId(self.name_slot as u32)
     }
@@ -82,7 +129,7 @@ impl Point {
     }
 
     pub(crate) fn belongs_to(&self, target: &Target) -> bool {
-        owns(target, self.key.site())
+        !self.is_guessed() && owns(target, self.key.site())
     }
 }
 
@@ -117,7 +164,7 @@ impl Interner {
         let seen = self.by_site.get(site_index).into_iter().flatten();
         match seen.into_iter().find(|(known, _)| std::ptr::eq(*known, instance)) {
             Some((_, point)) => point,
-            None => self.intern(site_index, instance),
+            None => unlogged(|| self.intern(site_index, instance)),
         }
     }
 

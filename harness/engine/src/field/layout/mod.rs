@@ -5,9 +5,11 @@
 
 mod align;
 mod bit_string;
+mod cut;
 mod grammar;
 mod parse;
 mod resume;
+mod sketch;
 mod spans;
 mod spelling;
 #[cfg(test)]
@@ -23,6 +25,7 @@ use bit_string::BitString;
 pub(crate) use grammar::Grammar;
 pub(crate) use parse::Descent;
 pub(crate) use resume::Resumed;
+pub(crate) use sketch::Sketch;
 use spelling::Spelling;
 
 /// A varint that grows may make another grow.

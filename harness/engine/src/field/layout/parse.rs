@@ -14,6 +14,7 @@ use super::spelling::Spelling;
 use super::{Layout, Piece, PieceKind, Slot, SpanId, spans};
 use crate::base::seed::Seed;
 use crate::call::{Hit, NameId, Run};
+use crate::field::bits::BitOrder;
 use crate::field::prober::Prober;
 use crate::model::outcome::Outcome;
 
@@ -78,9 +79,19 @@ impl Layout {
         if matches!(run.outcome, Outcome::Accepted(_)) {
             spans::learn(grammar, &placed, stream.len());
         }
+        Self::of_placed(grammar, &placed, BitString::of_stream(stream, order), order, chance)
+    }
+
+    pub(super) fn of_placed(
+        grammar: &Grammar,
+        placed: &[Placed],
+        store: BitString,
+        order: BitOrder,
+        chance: Seed,
+    ) -> Self {
+        let len_bits = store.len();
         let takes_chance = |name: NameId| chance.nth(name.0.into()).0.is_multiple_of(2);
-        let counted = spans::counted(grammar, &placed, stream.len(), takes_chance);
-        let store = BitString::of_stream(stream, order);
+        let counted = spans::counted(grammar, placed, len_bits / 8, takes_chance);
         let mut layout = Self {
             order,
             store,
@@ -117,7 +128,7 @@ impl Layout {
                 position = at + piece.len_bits();
             }
         }
-        layout.push_gap(position..8 * stream.len(), true);
+        layout.push_gap(position..len_bits, true);
         layout
     }
 

@@ -1,5 +1,7 @@
 //! The usual ways to write a number as bits.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::bit_string::BitString;
@@ -103,6 +105,34 @@ impl Spelling {
         }
         .map(|value| value & self.max_value(width_bits));
         if first == unlike { second } else { first }
+    }
+
+    /// Only of a code that is as wide as its value.
+    pub(super) fn read(
+        self,
+        bits: &BitString,
+        range: Range<usize>,
+        order: BitOrder,
+    ) -> Option<u64> {
+        let (len, low_len) = (range.len(), range.len().min(32));
+        let first_lowest =
+            bits.read(range.start, low_len) | bits.read(range.start + low_len, len - low_len) << 32;
+        let value = |is_top_first| {
+            if is_top_first { first_lowest.reverse_bits() >> (64 - len) } else { first_lowest }
+        };
+        match self {
+            Self::Bits { is_top_first, width: None } => Some(value(is_top_first)),
+            Self::Bytes { is_big_endian, count: None } => {
+                let is_top_first = order == BitOrder::HighFirst;
+                let value = value(is_top_first);
+                Some(if is_big_endian == is_top_first {
+                    value
+                } else {
+                    value.swap_bytes() >> (64 - len)
+                })
+            }
+            _ => None,
+        }
     }
 
     /// Writes nothing, and returns false, if the value has no code.

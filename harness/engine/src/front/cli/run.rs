@@ -1,6 +1,7 @@
 //! `run`.
 
 use std::path::Path;
+use std::sync::Once;
 
 use super::args::RunArgs;
 use super::invocation::Invocation;
@@ -11,7 +12,10 @@ use crate::front::program::Program;
 use crate::front::project::project_file;
 use crate::model::sizes::Snapshot;
 use crate::model::target::{Target, check_base_is_used};
+use crate::report::complain;
 use crate::search::{Inputs, Plan};
+
+const COVERAGE_HINT: &str = "`cargo bitstomp test` would add coverage, which finds the tags, limits and checksums that have no marks";
 
 pub(super) fn run(program: &Program, args: &RunArgs) -> Result<Status> {
     let invocation = Invocation::new(program, &args.workers, Role::Instead)?;
@@ -56,7 +60,12 @@ pub(super) fn run(program: &Program, args: &RunArgs) -> Result<Status> {
     for (name, folders) in sink.corpora.iter_mut().filter(|_| args.shard.is_some()) {
         folders.push(CorpusFolder::open(&sink.store.folder.join(SHARD_CORPUS), name)?);
     }
-    Ok(campaign.run(&invocation.targets, &mut workers, sink)?.status())
+    let status = campaign.run(&invocation.targets, &mut workers, sink)?.status();
+    static HINT: Once = Once::new();
+    if program.could_have_coverage() {
+        HINT.call_once(|| complain("note", COVERAGE_HINT));
+    }
+    Ok(status)
 }
 
 fn open_corpora<'a>(

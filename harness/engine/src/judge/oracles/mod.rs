@@ -8,7 +8,8 @@ mod same;
 use std::sync::LazyLock;
 
 use crate::base::registry::register;
-use crate::call::{Executor, Hashed, Interest, Probe, Run, Setup, live_bytes};
+use crate::call::{Comparisons, Executor, Hashed, Interest, Probe, Run, Setup, live_bytes};
+use crate::field::ChecksumSites;
 use crate::model::case::Expect;
 use crate::model::judged::{Judged, Verdict};
 use crate::model::outcome::{Outcome, OutcomeClass};
@@ -75,6 +76,7 @@ impl Trial<'_, '_> {
 /// that repaired, they may accept the stream.
 pub(super) fn judge_stream(
     executor: &mut Executor,
+    checksum_sites: &ChecksumSites,
     stream: &[u8],
     expect: &Expect,
     depth: Depth,
@@ -87,7 +89,16 @@ pub(super) fn judge_stream(
     let (stream, mut stopped_by_checksum, mut is_rejected_otherwise) =
         (Hashed::new(stream), Vec::new(), false);
     for id in target.decoder_ids() {
-        let probe = Probe { interest: Interest::Checksums, ..Probe::default() };
+        let probe = Probe {
+            interest: Interest::Checksums,
+            comparisons: if checksum_sites.is_empty() {
+                Comparisons::None
+            } else {
+                Comparisons::Last
+            },
+            counts_edges: executor.scrutiny.edges,
+            ..Probe::default()
+        };
         let run = executor.decode_hashed(id, stream, &Setup::PLAIN, &probe);
         let mut trial = Trial {
             executor,
@@ -100,12 +111,15 @@ pub(super) fn judge_stream(
             live_bytes: live_bytes(),
         };
         let (verdict, was_fatal) = (trial.verdict(), trial.was_fatal);
-        match (&verdict, run.trace.mismatches.is_empty()) {
-            (Verdict::Rejected, false) => stopped_by_checksum.push(id),
-            (Verdict::Rejected, true) => is_rejected_otherwise = true,
+        let has_wrong_checksum =
+            !run.trace.mismatches.is_empty() || checksum_sites.wrong_in(&run).is_some();
+        match (&verdict, has_wrong_checksum) {
+            (Verdict::Rejected, true) => stopped_by_checksum.push(id),
+            (Verdict::Rejected, false) => is_rejected_otherwise = true,
             _ => {}
         }
-        judged.has_wrong_checksum |= !run.trace.mismatches.is_empty();
+        judged.has_wrong_checksum |= has_wrong_checksum;
+        executor.edges.extend_from_slice(run.trace.edges());
         judged.class = judged.class.or_else(|| OutcomeClass::of(stream.bytes, &run.outcome));
         expected.learn(target, id, run.outcome);
         judged.verdicts[id.0] = verdict;

@@ -2,6 +2,7 @@
 
 mod conformance;
 mod corpus;
+mod coverage;
 mod event;
 mod finding;
 mod point;
@@ -15,6 +16,7 @@ use crate::base::status::Status;
 use crate::base::text::counted;
 pub(crate) use conformance::{Conformance, VectorReport, VectorResult};
 pub(crate) use corpus::{CorpusReport, Growth, IslandReport, Milestone};
+pub(crate) use coverage::{BlockerReport, CoverageReport, FileCoverage};
 pub(crate) use event::{Event, Reader};
 pub(crate) use finding::{
     FindingReport, HexRow, INPUTS_FOLDER, ReplayCommand, SavedFiles, StepReport,
@@ -40,6 +42,9 @@ pub(crate) struct Report {
     pub seconds: f64,
     pub replay_command: ReplayCommand,
     pub targets: Vec<TargetReport>,
+    /// Only under `cargo bitstomp`, and not when `--fail-fast` ends the run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub coverage: Option<CoverageReport>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -1,6 +1,7 @@
 //! report.html: one page that needs no other file, no script and no network.
 
 mod conformance;
+mod coverage;
 mod finding;
 mod growth;
 mod hex;
@@ -43,6 +44,7 @@ pub(super) fn render(report: &Report) -> String {
                             (target::section(target, is_open, report.seconds))
                         }
                     }
+                    @if let Some(coverage) = &report.coverage { (coverage::section(coverage)) }
                 }
             }
         }

@@ -6,4 +6,6 @@ mod layout;
 pub use bytes::stomped;
 
 pub(crate) use bytes::{skewed, stomped_draft};
-pub(crate) use layout::{EditId, Editor, munge_cause, pick_gap, place_label};
+pub(crate) use layout::{
+    EditId, Editor, Guide, munge_cause, pick_gap, place_label, swap_operand, telling_comparisons,
+};

@@ -1,32 +1,43 @@
 //! Making children: a few edits of a parent's layout, and mending if the decoder rejects them.
 
+use std::collections::BTreeMap;
+
 use rand::Rng as _;
 use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Knowledge;
-use super::child::{Child, full_probe};
+use super::checks::Lever;
+use super::child::{Child, call, full_probe};
 use super::features::cost_of;
 use super::mend::Mender;
 use super::odds::Move;
+use super::solve::Solver;
 use crate::base::seed::{Rng, Seed};
-use crate::call::{NameId, Run};
-use crate::field::{Descent, Layout, Marks, Prober};
+use crate::call::{Comparison, NameId, Run, has_coverage};
+use crate::field::{Descent, Layout, Marks, Prober, Sketch};
 use crate::model::case::Cause;
 use crate::model::outcome::Outcome;
-use crate::search::edits::Editor;
+use crate::search::edits::{Editor, Guide};
 use crate::search::mechanism::Mechanism;
+use crate::search::stats::Blocker;
 
 const MAX_STACKED: usize = 4;
 /// Of the children that have one edit, those that get another.
 const STACKING_SHARE: f64 = 0.3;
+/// Of the children that are still rejected, for each guide.
+const SOLVED_SHARES: [f64; 2] = [0.3, 0.8];
 const MAX_DISCARDED: usize = 8;
 /// Keeps a job to some tens of milliseconds, which bounds the work that a crash repeats.
 const COST_PER_CHILD: u64 = 1 << 12;
 
 pub(super) struct Breeder {
     pub knowledge: Knowledge,
+    pub guide: Guide,
+    /// These two are the parent's.
     pub focus: Option<NameId>,
+    pub comparisons: Vec<Vec<Comparison>>,
+    pub blockers: BTreeMap<Blocker, u64>,
     rng: Rng,
     /// The hashes of the children so far.
     made: FxHashSet<u64>,
@@ -48,7 +59,17 @@ pub(super) fn trace(prober: &mut Prober, stream: &[u8]) -> Run {
 
 impl Breeder {
     pub(super) fn new(seed: Seed, knowledge: Knowledge) -> Self {
-        Self { knowledge, focus: None, rng: seed.rng(), made: FxHashSet::default(), spent: 0 }
+        let (focus, comparisons, blockers, made) = Default::default();
+        Self {
+            knowledge,
+            guide: Guide::Points,
+            focus,
+            comparisons,
+            blockers,
+            rng: seed.rng(),
+            made,
+            spent: 0,
+        }
     }
 
     /// `run` is the stream's [`trace`].
@@ -56,6 +77,20 @@ impl Breeder {
         let grammar = &mut self.knowledge.grammar;
         grammar.learn_bulk(&[run], Descent::Evolved);
         let mut layout = Layout::parse(prober, grammar, stream, run, Seed(self.rng.random()));
+        if !Mechanism::Resizing.is_on() {
+            layout.forget_spans();
+        }
+        layout
+    }
+
+    pub(super) fn lay_out_sketch(&mut self, sketch: &Sketch, stream: &[u8], run: &Run) -> Layout {
+        let is_accepted = matches!(run.outcome, Outcome::Accepted(_));
+        let mut layout = sketch.lay_out(
+            &mut self.knowledge.guessed,
+            stream,
+            is_accepted,
+            Seed(self.rng.random()),
+        );
         if !Mechanism::Resizing.is_on() {
             layout.forget_spans();
         }
@@ -87,20 +122,55 @@ impl Breeder {
         else {
             return Vec::new();
         };
-        let run = prober.run(&child.draft.stream, &full_probe());
+        let run = call(prober, &child.layout, &child.draft.stream, &parent.draft.stream);
         self.spent += cost_of(&child.draft.stream, &run);
-        let mut mended = None;
-        if matches!(run.outcome, Outcome::Rejected(_)) {
-            let Knowledge { grammar, remedies, .. } = &mut self.knowledge;
-            let mut mender = Mender { prober, grammar, remedies, rng: &mut self.rng, spent: 0 };
-            mended = Some(mender.mend(child.clone(), run.clone()));
-            self.spent += mender.spent;
-        }
+        self.note_blockers(&run, &edits);
+        let is_rejected = matches!(run.outcome, Outcome::Rejected(_));
+        let mended = is_rejected
+            .then(|| self.mended(prober, (child.clone(), run.clone()), &parent.draft.stream));
         if let [edit] = edits[..] {
             let last_run = mended.as_ref().map_or(&run, |(_, run)| run);
             self.knowledge.odds.count(edit, !matches!(last_run.outcome, Outcome::Rejected(_)));
         }
         [(child, run)].into_iter().chain(mended.filter(|(mended, _)| self.is_new(mended))).collect()
+    }
+
+    fn note_blockers(&mut self, run: &Run, edits: &[Move]) {
+        let checks = &mut self.knowledge.checks;
+        let site = checks.blocker(run).map(|comparison| comparison.site);
+        if let (Some(site), [(_, place)]) = (site, edits) {
+            checks.suspect(site, Lever::At(*place));
+        }
+        let check = site.filter(|site| !checks.follows_a_point(*site)).map(Blocker::Check);
+        let checksum = run.trace.patches().first().map(|patch| Blocker::Checksum(patch.site));
+        for blocker in check.into_iter().chain(checksum) {
+            *self.blockers.entry(blocker).or_default() += 1;
+        }
+    }
+
+    fn mended(
+        &mut self,
+        prober: &mut Prober,
+        (mut child, mut run): (Child, Run),
+        original: &[u8],
+    ) -> (Child, Run) {
+        let Self { knowledge: Knowledge { grammar, remedies, checks, .. }, guide, rng, .. } = self;
+        if *guide == Guide::Points {
+            let mut mender = Mender { prober, grammar, remedies, rng, spent: 0 };
+            (child, run) = mender.mend(child, run);
+            self.spent += mender.spent;
+        }
+        let is_rejected = matches!(run.outcome, Outcome::Rejected(_));
+        if is_rejected
+            && has_coverage()
+            && Mechanism::Solving.is_on()
+            && rng.random_bool(SOLVED_SHARES[*guide as usize])
+        {
+            let mut solver = Solver { prober, checks, rng, original, spent: 0 };
+            (child, run) = solver.solve(child, run);
+            self.spent += solver.spent;
+        }
+        (child, run)
     }
 
     fn is_new(&mut self, child: &Child) -> bool {
@@ -132,12 +202,23 @@ impl Breeder {
         old: &Layout,
         donors: &[Layout],
     ) -> Option<(Layout, Move, Cause)> {
-        let Self { knowledge: Knowledge { grammar, odds, .. }, focus, rng, .. } = self;
+        let Self { knowledge: Knowledge { grammar, guessed, odds, .. }, comparisons, rng, .. } =
+            self;
+        let (guide, focus) = (self.guide, self.focus);
+        let grammar = if guide == Guide::Points { grammar } else { guessed };
         (0..MAX_DISCARDED).find_map(|_| {
             let mut layout = old.clone();
-            let (id, cause) =
-                Editor { prober, focus: *focus, layout: &mut layout, donors, grammar, rng }
-                    .edit()?;
+            let (id, cause) = Editor {
+                prober,
+                guide,
+                comparisons,
+                focus,
+                layout: &mut layout,
+                donors,
+                grammar,
+                rng,
+            }
+            .edit()?;
             let edit = (id, old.place_of_change(&layout));
             (!Mechanism::Odds.is_on() || rng.random_bool(odds.share(edit)))
                 .then_some((layout, edit, cause))

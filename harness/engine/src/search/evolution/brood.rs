@@ -44,7 +44,7 @@ impl Brood {
         while breeder.is_within(turn) && !judge.executor.should_stop() {
             for (mut child, run) in breeder.children(&mut judge.prober(decoder), &parent, &layouts)
             {
-                let is_repaired = child.repair(&mut judge.prober(decoder), &run.trace.mismatches);
+                let is_repaired = child.repair(&mut judge.prober(decoder), &run.trace);
                 if !is_repaired || run.was_fatal || decoder != checksum_decoder {
                     judge.prober(checksum_decoder).repair(&mut child.draft, None, None);
                 }

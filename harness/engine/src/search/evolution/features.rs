@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::call::{Hit, NameId, Run, Usage};
+use crate::call::{EdgeHit, Hit, NameId, Run, Usage};
 use crate::field::Grammar;
 use crate::model::outcome::{Outcome, OutcomeClass};
 
@@ -13,9 +13,14 @@ const FIRST_TAG_CLASS: u32 = 96;
 /// It keeps the tiniest streams, in which most edits fail, from displacing all others.
 const COST_OF_ANY_CALL: u64 = 256;
 
-const NO_NAME: u64 = FeatureId::GROUP_COUNT as u64 - 1;
+/// The groups below are those of names, and those above are of edges.
+const NO_NAME: u64 = FeatureId::GROUP_COUNT as u64 / 2 - 1;
+/// Neighbouring edges are of one function, as a rule.
+const EDGES_PER_GROUP: u32 = 24;
+/// About as many take as long as a hit.
+const COMPARISONS_PER_HIT: u64 = 8;
 
-/// A hash of one fact, and its group. Another source of feedback needs only to add its own.
+/// A hash of one fact, and its group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct FeatureId(u32);
 
@@ -35,7 +40,7 @@ enum Fact {
 }
 
 impl FeatureId {
-    pub(super) const GROUP_COUNT: usize = 1 << 10;
+    pub(super) const GROUP_COUNT: usize = 1 << 11;
 
     /// The first word is the name that the fact is about.
     fn new(fact: Fact, is_accepted: bool, [a, b]: [u64; 2]) -> Self {
@@ -43,12 +48,25 @@ impl FeatureId {
         let hash = words.into_iter().fold(0u64, |hash, word| {
             (hash.rotate_left(29) ^ word).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         });
-        let group = a as usize % Self::GROUP_COUNT;
-        Self((hash >> 42) as u32 * Self::GROUP_COUNT as u32 + group as u32)
+        let group = a % (NO_NAME + 1);
+        Self((hash >> 43) as u32 * Self::GROUP_COUNT as u32 + group as u32)
     }
 
     pub(super) fn of_valid_hit(name: NameId) -> Self {
         Self::new(Fact::Hit, true, [name.0.into(), 0])
+    }
+
+    /// In a rejected stream, how often a loop went round is of no use to its children.
+    pub(super) fn of_edge(hit: EdgeHit, is_accepted: bool) -> Self {
+        const GROUPS: u32 = FeatureId::GROUP_COUNT as u32 / 2;
+        let (run, offset) = (hit.edge() / EDGES_PER_GROUP, hit.edge() % EDGES_PER_GROUP);
+        let class = if is_accepted { hit.class() } else { EdgeHit::CLASS_COUNT };
+        let fact = (run / GROUPS * EDGES_PER_GROUP + offset) * (EdgeHit::CLASS_COUNT + 1) + class;
+        Self(fact.wrapping_mul(2 * GROUPS) + GROUPS + run % GROUPS)
+    }
+
+    pub(super) fn is_of_edge(self) -> bool {
+        self.group() as u64 > NO_NAME
     }
 
     /// The facts about one name are one group.
@@ -58,14 +76,15 @@ impl FeatureId {
 
     /// Wrong in a program with very many names, which only blurs the focus.
     pub(super) fn name(self) -> Option<NameId> {
-        Some(self.group() as u64).filter(|name| *name != NO_NAME).map(|name| NameId(name as u32))
+        Some(self.group() as u64).filter(|name| *name < NO_NAME).map(|name| NameId(name as u32))
     }
 }
 
 pub(super) fn cost_of(stream: &[u8], run: &Run) -> u64 {
     let output_bytes =
         if let Outcome::Accepted(decoded) = &run.outcome { decoded.bytes.len() } else { 0 };
-    (stream.len() / 4 + output_bytes / 8) as u64 + run.trace.hit_count + COST_OF_ANY_CALL
+    let work = run.trace.hit_count.max(run.trace.comparison_count() / COMPARISONS_PER_HIT);
+    (stream.len() / 4 + output_bytes / 8) as u64 + work + COST_OF_ANY_CALL
 }
 
 impl CostClass {

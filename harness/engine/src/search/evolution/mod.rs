@@ -2,6 +2,7 @@
 
 mod breeder;
 mod brood;
+mod checks;
 mod child;
 mod features;
 mod mend;
@@ -9,13 +10,15 @@ mod odds;
 mod population;
 mod remedy;
 mod selector;
+mod solve;
 
 use serde::{Deserialize, Serialize};
 
-use crate::field::Grammar;
+use crate::field::{ChecksumSites, Grammar};
 pub(crate) use brood::Brood;
+use checks::Checks;
 use odds::Odds;
-pub(super) use population::{Member, Population, Records};
+pub(super) use population::{Drawn, Member, Population, Records};
 use remedy::Remedies;
 pub(super) use selector::{Selector, Yield, is_affordable};
 
@@ -25,6 +28,10 @@ pub(crate) struct Knowledge {
     grammar: Grammar,
     remedies: Remedies,
     odds: Odds,
+    /// These three only with coverage. The grammar is that of the guessed fields.
+    guessed: Grammar,
+    checks: Checks,
+    checksum_sites: ChecksumSites,
 }
 
 impl Knowledge {
@@ -38,5 +45,8 @@ impl Knowledge {
         self.grammar.absorb(other.grammar);
         self.remedies.absorb(other.remedies);
         self.odds.absorb(other.odds);
+        self.guessed.absorb(other.guessed);
+        self.checks.absorb(other.checks);
+        self.checksum_sites.absorb(&other.checksum_sites);
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use rand::Rng as _;
 use rand::seq::IndexedRandom;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -10,6 +11,7 @@ use super::features::{CostClass, FeatureId};
 use crate::base::bytes::Bytes;
 use crate::base::seed::Rng;
 use crate::call::NameId;
+use crate::field::Sketch;
 use crate::model::case::{Change, Draft, Edit};
 use crate::model::samples::{Origin, Sample};
 
@@ -28,6 +30,7 @@ pub(crate) struct Member {
     is_root: bool,
     pub(super) input: Bytes,
     changes: Vec<Change>,
+    pub(super) sketch: Sketch,
 }
 
 /// A stream that showed something new to the unit that made it.
@@ -37,6 +40,15 @@ pub(crate) struct Nominee {
     pub(super) is_valid: bool,
     pub(super) cost: u64,
     pub(super) features: Vec<FeatureId>,
+}
+
+/// A member whose turn it is.
+#[derive(Serialize, Deserialize, Clone)]
+pub(crate) struct Drawn {
+    pub(super) member: Member,
+    pub(super) number: u64,
+    /// The point that it is drawn for.
+    pub(super) focus: Option<NameId>,
 }
 
 /// The least cost at which each feature has been shown.
@@ -65,16 +77,27 @@ pub(crate) struct Population {
 
 impl Member {
     pub(crate) fn root(origin: Origin, stream: Bytes) -> Self {
-        Self { root: origin, is_root: true, input: stream, changes: Vec::new() }
+        Self {
+            root: origin,
+            is_root: true,
+            input: stream,
+            changes: Vec::new(),
+            sketch: Sketch::default(),
+        }
     }
 
     /// `draft` goes on from this member's own.
-    pub(super) fn child(&self, draft: &Draft, is_valid: bool) -> Self {
+    pub(super) fn child(&self, draft: &Draft, is_valid: bool, sketch: Sketch) -> Self {
+        let root = self.root.clone();
         match is_valid {
-            true => {
-                Self { is_root: false, ..Self::root(self.root.clone(), draft.stream[..].into()) }
-            }
-            false => Self { changes: draft.changes.clone(), ..self.clone() },
+            true => Self { is_root: false, sketch, ..Self::root(root, draft.stream[..].into()) },
+            false => Self {
+                root,
+                input: self.input.clone(),
+                changes: draft.changes.clone(),
+                sketch,
+                ..*self
+            },
         }
     }
 
@@ -157,6 +180,12 @@ impl Population {
         self.kept.get(&number).filter(|_| self.holders.len() > known_count).map(|kept| &kept.member)
     }
 
+    pub(crate) fn keep_sketch(&mut self, number: u64, sketch: Sketch) {
+        if let Some(kept) = self.kept.get_mut(&number) {
+            kept.member.sketch = sketch;
+        }
+    }
+
     fn take_from(&mut self, number: u64) {
         let Some(kept) = self.kept.get_mut(&number) else { return };
         kept.held_count -= 1;
@@ -166,22 +195,27 @@ impl Population {
         }
     }
 
-    /// Draws parents, each with the point that it is drawn for, and counts their turns. A point comes
+    /// Draws parents, and counts their turns. A point or a stretch of code comes
     /// first, so that a rare and costly kind of stream gets its share.
-    pub(crate) fn draw(&mut self, count: usize, rng: &mut Rng) -> Vec<(Member, Option<NameId>)> {
+    pub(crate) fn draw(&mut self, count: usize, rng: &mut Rng) -> Vec<Drawn> {
         let mut groups: Vec<Vec<(FeatureId, u64)>> = vec![Vec::new(); FeatureId::GROUP_COUNT];
         for (feature, (_, number)) in &self.holders {
             groups[feature.group()].push((*feature, *number));
         }
         groups.retain(|group| !group.is_empty());
+        let (of_names, of_edges) =
+            groups.split_at(groups.partition_point(|it| !it[0].0.is_of_edge()));
         let draw = |_| {
-            let group = groups.choose(rng)?;
+            // Without points, the only other group is that of the errors.
+            let is_for_edge = !of_edges.is_empty()
+                && rng.random_ratio(if of_names.len() > 1 { 4 } else { 15 }, 16);
+            let group = if is_for_edge { of_edges } else { of_names }.choose(rng)?;
             let rivals: Vec<_> = (0..RIVAL_COUNT).filter_map(|_| group.choose(rng)).collect();
             let (feature, number) =
                 rivals.choose_weighted(rng, |(_, number)| self.kept[number].weight()).ok()?;
             let kept = self.kept.get_mut(number)?;
             kept.turn_count += 1;
-            Some((kept.member.clone(), feature.name()))
+            Some(Drawn { member: kept.member.clone(), number: *number, focus: feature.name() })
         };
         (0..count).filter_map(draw).collect()
     }

@@ -7,6 +7,7 @@
 use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::time::Instant;
 
+use rand::Rng as _;
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -16,13 +17,15 @@ use super::{
 use crate::base::bytes::Bytes;
 use crate::base::registry::register;
 use crate::base::seed::Seed;
-use crate::call::NameId;
+use crate::call::{PointKey, has_coverage, sites_of};
 use crate::model::plan_name::PlanName;
 use crate::model::report::{IslandReport, Milestone};
 use crate::model::samples::Sample;
+use crate::model::target::Target;
 use crate::search::corpus::Corpus;
+use crate::search::edits::Guide;
 use crate::search::evolution::{
-    Knowledge, Member, Population, Records, Selector, Yield, is_affordable,
+    Drawn, Knowledge, Member, Population, Records, Selector, Yield, is_affordable,
 };
 
 use crate::search::tester::{Feedback, Tester};
@@ -51,9 +54,23 @@ const PARENTS_PER_UNIT: usize = 6;
 const ADDED_UNIT_CASES_PER_EPOCH: u64 = 24;
 const MAX_UNIT_CASES: u64 = 288;
 
+/// A decoder with few marks has many fields with none.
+fn guessing_share(target: &Target) -> f64 {
+    const HALF_AT_POINTS: f64 = 6.0;
+    const LEAST: f64 = 0.1;
+    let point_count =
+        sites_of(target).filter(|site| !PointKey::unreached(*site).site().is_checksum).count();
+    if has_coverage() {
+        LEAST.max(HALF_AT_POINTS / (HALF_AT_POINTS + point_count as f64))
+    } else {
+        0.0
+    }
+}
+
 fn parts<'a>(input: PlanInput<'a>, seed: Seed) -> Vec<PlanPart<'a>> {
     let part = |number: u64, is_owned: bool| {
         let mut island = Island::new(number, seed.nth(number), is_owned, input.saved);
+        island.guessing_share = guessing_share(input.target);
         // It will only rank the saved streams, and has no others to learn from.
         if input.cases == Some(0) {
             island.knowledge = Knowledge::without_bulk();
@@ -83,12 +100,14 @@ struct Batch {
 enum Streams {
     Starting(Vec<Member>),
     Saved(Vec<Sample>),
-    Parents(Vec<(Member, Option<NameId>)>),
+    Parents(Vec<Drawn>, Guide),
 }
 
 struct Island<'a> {
     seed: Seed,
     is_owned: bool,
+    /// Of the units, those that go by comparisons and not by points.
+    guessing_share: f64,
     population: Population,
     knowledge: Knowledge,
     saved: &'a [Sample],
@@ -112,6 +131,7 @@ impl<'a> Island<'a> {
         Self {
             seed,
             is_owned,
+            guessing_share: 0.0,
             population: Population::default(),
             knowledge: Knowledge::default(),
             saved,
@@ -131,6 +151,9 @@ impl<'a> Island<'a> {
     fn adopt_yields(&mut self) {
         for unit in std::mem::take(&mut self.yields).into_values().flatten() {
             self.knowledge.absorb(unit.knowledge);
+            for (number, sketch) in unit.sketches {
+                self.population.keep_sketch(number, sketch);
+            }
             for nominee in unit.nominees {
                 self.novel.extend(self.population.adopt(nominee).cloned());
             }
@@ -173,8 +196,17 @@ impl<'a> Island<'a> {
         self.epoch_count += 1;
         let unit_count =
             (self.epoch_count / EPOCHS_PER_ADDED_UNIT).clamp(MIN_EPOCH_UNITS, MAX_EPOCH_UNITS);
-        let parents = self.population.draw(PARENTS_PER_UNIT * unit_count as usize, &mut seed.rng());
-        parents.chunks(PARENTS_PER_UNIT).map(|parents| Streams::Parents(parents.to_vec())).collect()
+        let rng = &mut seed.rng();
+        let parents = self.population.draw(PARENTS_PER_UNIT * unit_count as usize, rng);
+        let unit = |parents: &[Drawn]| {
+            let guide = if rng.random_bool(self.guessing_share) {
+                Guide::Comparisons
+            } else {
+                Guide::Points
+            };
+            Streams::Parents(parents.to_vec(), guide)
+        };
+        parents.chunks(PARENTS_PER_UNIT).map(unit).collect()
     }
 
     fn plan_epoch(&mut self, corpus: &Corpus) {
@@ -189,7 +221,7 @@ impl<'a> Island<'a> {
         }
         let unit_cases = (ADDED_UNIT_CASES_PER_EPOCH * (self.epoch_count + 2)).min(MAX_UNIT_CASES);
         for (streams, index) in work.into_iter().zip(0..) {
-            let quota = if matches!(streams, Streams::Parents(_)) { unit_cases } else { 0 };
+            let quota = if matches!(streams, Streams::Parents(..)) { unit_cases } else { 0 };
             let (knowledge, records) = (self.knowledge.clone(), records.clone());
             let batch = Batch { seed: seed.nth(index), knowledge, records, streams };
             self.unissued.push_back(EVOLVE.unit(&batch, quota));
@@ -267,7 +299,7 @@ impl Work for Batch {
         match self.streams {
             Streams::Starting(roots) => selector.take_in(roots),
             Streams::Saved(files) => selector.take_in_saved(files),
-            Streams::Parents(parents) => selector.breed(parents),
+            Streams::Parents(parents, guide) => selector.breed(parents, guide),
         }
         selector.finish();
     }

@@ -26,6 +26,7 @@ use crate::base::bytes::Bytes;
 use crate::base::error::{Error, Result};
 use crate::base::registry::register;
 use crate::base::seed::Seed;
+use crate::field::ChecksumSites;
 use crate::judge::Judge;
 use crate::model::finding::Finding;
 use crate::model::plan_name::PlanName;
@@ -92,7 +93,11 @@ impl Plan {
     fn unit(&self, work: &impl Work, quota: u64) -> Unit {
         let work = postcard::to_stdvec(work)
             .unwrap_or_else(|error| unreachable!("work is plain data: {error}"));
-        Unit { work: UnitWork::Planned { plan: self.name.to_string(), work }, quota }
+        Unit {
+            work: UnitWork::Planned { plan: self.name.to_string(), work },
+            quota,
+            checksum_sites: ChecksumSites::default(),
+        }
     }
 }
 
@@ -176,6 +181,7 @@ fn perform<W: Work>(work: &[u8], tester: &mut Tester) -> postcard::Result<()> {
 pub(crate) struct Unit {
     work: UnitWork,
     pub quota: u64,
+    checksum_sites: ChecksumSites,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -186,16 +192,26 @@ enum UnitWork {
 
 impl From<Calibration> for Unit {
     fn from(calibrate: Calibration) -> Self {
-        Self { work: UnitWork::Calibration(calibrate), quota: 0 }
+        Self {
+            work: UnitWork::Calibration(calibrate),
+            quota: 0,
+            checksum_sites: ChecksumSites::default(),
+        }
     }
 }
 
 impl Unit {
+    /// Tells it what is known of the corpus that it was drawn from.
+    pub(crate) fn informed_by(self, corpus: &Corpus) -> Self {
+        Self { checksum_sites: corpus.checksum_sites.clone(), ..self }
+    }
+
     pub(crate) fn perform<'a>(
         self,
-        judge: Judge<'a>,
+        mut judge: Judge<'a>,
         on_found: &'a mut dyn FnMut(Finding),
     ) -> Result<UnitResult> {
+        judge.notes.checksum_sites = self.checksum_sites;
         let mut tester = Tester::new(judge, self.quota, on_found);
         match self.work {
             UnitWork::Calibration(calibrate) => calibrate.perform(&mut tester)?,

@@ -21,6 +21,9 @@ use crate::search::parent::{Calibrated, Coder, Parent, Reading};
 
 /// In a longer stream, a visit costs too much.
 const MAX_FEATURED_BYTES: usize = 4096;
+/// One stream of each unit is searched for checksums, at a few hundred calls.
+const BEST_SAMPLED_COST: u64 = 256;
+const MAX_SAMPLED_COST: u64 = 1 << 18;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Calibration {
@@ -81,6 +84,7 @@ impl Parent {
             if coder == Coder::Decoder(DecoderId(0)) {
                 is_valid = matches!(run.outcome, Outcome::Accepted(_))
                     && run.trace.mismatches.is_empty()
+                    && run.trace.patches().is_empty()
                     && self.injections.is_empty();
             }
             cost = cost.max((self.stream.len() + output_bytes / 4) as u64 + run.trace.hit_count);
@@ -92,7 +96,14 @@ impl Parent {
                 break;
             }
         }
-        Calibrated { parent: self, is_valid, cost, reach, novel_hits: novel }
+        Calibrated {
+            parent: self,
+            is_valid,
+            cost,
+            reach,
+            novel_hits: novel,
+            checksum_sites: Default::default(),
+        }
     }
 }
 
@@ -181,6 +192,14 @@ fn calibrate_whole(
         calibrated.iter().filter(|it| !it.is_valid && matches!(it.parent.origin, Origin::Sample(_)))
     {
         tester.count_start(&parent.stream, &parent.origin, &Judged::default());
+    }
+    let telling = calibrated.iter_mut().filter(|it| it.is_valid && it.cost <= MAX_SAMPLED_COST);
+    if let Some(Calibrated { parent, checksum_sites, .. }) =
+        telling.min_by_key(|it| it.cost.abs_diff(BEST_SAMPLED_COST))
+    {
+        tester.judge.recognize_checksums(&parent.stream);
+        tester.test_probe_failures(parent);
+        *checksum_sites = tester.judge.notes.checksum_sites.clone();
     }
     tester.calibrated.extend(calibrated);
     Ok(())

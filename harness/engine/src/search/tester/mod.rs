@@ -5,15 +5,17 @@
 mod calibrate;
 mod munger;
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::parent::{Calibrated, Parent};
-use super::stats::Stats;
+use super::stats::{Blocker, Stats};
 use crate::base::bytes::Bytes;
 use crate::base::error::Result;
 use crate::base::seed::Seed;
-use crate::call::{PointId, Probe, Trace};
-use crate::field::{Layout, Prober, Slot};
+use crate::call::{EdgeHit, EdgeSet, Interest, PointId, Probe, Trace, has_coverage};
+use crate::field::{ChecksumSites, Layout, Prober, Slot};
 use crate::judge::{Depth, Judge};
 use crate::model::case::{Action, Case, Draft, Expect};
 use crate::model::finding::{Finding, Rank};
@@ -91,6 +93,43 @@ impl<'a> Tester<'a> {
     /// For calls that are no cases.
     pub(crate) fn prober(&mut self, decoder: DecoderId) -> Prober<'_, 'a> {
         self.judge.prober(decoder)
+    }
+
+    pub(crate) fn checksum_sites(&mut self) -> &mut ChecksumSites {
+        &mut self.judge.notes.checksum_sites
+    }
+
+    pub(crate) fn decoders(&self) -> impl Iterator<Item = DecoderId> + use<'a> {
+        self.judge.target().own_decoder_ids()
+    }
+
+    /// Also gives the edges that the decoders took, in a build with coverage.
+    pub(crate) fn submit_covered(
+        &mut self,
+        candidate: Candidate,
+        edges: &mut Vec<EdgeHit>,
+    ) -> Option<Judged> {
+        edges.clear();
+        std::mem::swap(edges, &mut self.judge.executor.edges);
+        self.judge.executor.scrutiny.edges = has_coverage();
+        let judged = self.submit(candidate);
+        self.judge.executor.scrutiny.edges = false;
+        std::mem::swap(edges, &mut self.judge.executor.edges);
+        judged
+    }
+
+    /// Those that the decoders take in a stream, with its checksums as they are.
+    pub(crate) fn edges_of(&mut self, stream: &[u8]) -> Vec<EdgeHit> {
+        let probe = Probe { interest: Interest::Checksums, counts_edges: true, ..Probe::default() };
+        let mut edges = Vec::new();
+        for decoder in self.decoders().filter(|_| has_coverage()) {
+            edges.extend_from_slice(self.prober(decoder).run(stream, &probe).trace.edges());
+        }
+        edges
+    }
+
+    pub(crate) fn count_blockers(&mut self, blockers: BTreeMap<Blocker, u64>) {
+        self.stats.blockers = blockers;
     }
 
     /// For a plan that keeps its own streams.
@@ -215,6 +254,7 @@ impl<'a> Tester<'a> {
 
     pub(crate) fn finish(mut self) -> Result<UnitResult> {
         self.stats.given_up_units = u64::from(self.judge.executor.has_given_up());
+        self.stats.edges = EdgeSet::take_reached();
         self.judge.finish(UnitResult {
             stats: self.stats,
             calibrated: self.calibrated,

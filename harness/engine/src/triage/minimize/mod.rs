@@ -70,6 +70,9 @@ pub(crate) fn minimize(
     if !is_brief {
         judge.executor.persist();
     }
+    if matches!(finding.case.action, Action::Decode { .. }) {
+        judge.recognize_checksums(&finding.case.input);
+    }
     let marked = match finding.case.action {
         Action::Decode { .. } => judge.checksum_decoder(&finding.case.input),
         Action::Inject { .. } | Action::Encode { .. } => DecoderId(0),

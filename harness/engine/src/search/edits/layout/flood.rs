@@ -13,7 +13,7 @@ use crate::search::mechanism::Mechanism;
 register!(
     LAYOUT_EDITS,
     static FLOOD: LayoutEdit =
-        LayoutEdit { name: "flood", mechanism: Mechanism::Floods, weight: 8, apply: flood };
+        LayoutEdit { name: "flood", mechanism: Mechanism::Floods, weights: [8, 3], apply: flood };
 );
 
 fn flood(editor: &mut Editor) -> Option<Cause> {

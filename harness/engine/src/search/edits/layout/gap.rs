@@ -13,14 +13,18 @@ use crate::search::mechanism::Mechanism;
 
 register!(
     LAYOUT_EDITS,
-    static STOMP: LayoutEdit =
-        LayoutEdit { name: "stomp", mechanism: Mechanism::Stomps, weight: 12, apply: stomp_gap };
+    static STOMP: LayoutEdit = LayoutEdit {
+        name: "stomp",
+        mechanism: Mechanism::Stomps,
+        weights: [12, 20],
+        apply: stomp_gap,
+    };
 );
 
 register!(
     LAYOUT_EDITS,
     static FILL: LayoutEdit =
-        LayoutEdit { name: "fill", mechanism: Mechanism::Stomps, weight: 3, apply: fill_gap };
+        LayoutEdit { name: "fill", mechanism: Mechanism::Stomps, weights: [3, 5], apply: fill_gap };
 );
 
 /// Leaves a long run of repeats to the `stomp` plan.

@@ -14,7 +14,7 @@ register!(
     static INTERVAL: LayoutEdit = LayoutEdit {
         name: "interval",
         mechanism: Mechanism::Intervals,
-        weight: 1,
+        weights: [1, 0],
         apply: top_of_interval,
     };
 );

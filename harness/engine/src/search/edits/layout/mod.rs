@@ -1,10 +1,12 @@
 //! Edits of whole fields and records. Each file registers its [`LayoutEdit`]s, and its `mod` line is
 //! all that it needs here.
 
+mod bits;
 mod flood;
 mod gap;
 mod interval;
 mod munge;
+mod operand;
 mod record;
 mod resize;
 mod scale;
@@ -17,11 +19,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::registry::register;
 use crate::base::seed::Rng;
-use crate::call::NameId;
+use crate::call::{Comparison, NameId};
 use crate::field::{Grammar, Layout, Prober, Slot};
 use crate::model::case::{Cause, Injection};
 use crate::search::mechanism::Mechanism;
 pub(crate) use gap::pick_gap;
+pub(crate) use operand::{swap_operand, telling_comparisons};
 
 const FOCUS_SHARE: f64 = 0.35;
 
@@ -29,7 +32,8 @@ struct LayoutEdit {
     /// Fixes which of them a seed picks.
     name: &'static str,
     mechanism: Mechanism,
-    weight: u32,
+    /// For each [`Guide`].
+    weights: [u32; 2],
     /// Says what it did. If it gives nothing, the stream is as it was.
     apply: fn(&mut Editor) -> Option<Cause>,
 }
@@ -39,16 +43,30 @@ register!(static LAYOUT_EDITS: [LayoutEdit]);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct EditId(u8);
 
-/// Each as often as its weight.
-static WHEEL: LazyLock<Vec<(EditId, &LayoutEdit)>> = LazyLock::new(|| {
+/// What says where a layout's fields are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Guide {
+    Points,
+    Comparisons,
+}
+
+/// For each guide, each edit as often as its weight.
+static WHEELS: LazyLock<[Vec<(EditId, &LayoutEdit)>; 2]> = LazyLock::new(|| {
     let mut edits = Vec::from_iter(LAYOUT_EDITS.iter().filter(|edit| edit.mechanism.is_on()));
     edits.sort_by_key(|edit| edit.name);
-    let numbered = (0..).map(EditId).zip(edits);
-    numbered.flat_map(|(id, edit)| (0..edit.weight).map(move |_| (id, edit))).collect()
+    [Guide::Points, Guide::Comparisons].map(|guide| {
+        let numbered = (0..).map(EditId).zip(edits.iter().copied());
+        numbered
+            .flat_map(|(id, edit)| (0..edit.weights[guide as usize]).map(move |_| (id, edit)))
+            .collect()
+    })
 });
 
 pub(crate) struct Editor<'e, 'p, 'a> {
     pub prober: &'e mut Prober<'p, 'a>,
+    pub guide: Guide,
+    /// The parent's, by site.
+    pub comparisons: &'e [Vec<Comparison>],
     /// The point for whose sake the stream was kept.
     pub focus: Option<NameId>,
     pub layout: &'e mut Layout,
@@ -63,7 +81,7 @@ impl Editor<'_, '_, '_> {
     pub(crate) fn edit(&mut self) -> Option<(EditId, Cause)> {
         const MAX_TRIES: usize = 8;
         (0..MAX_TRIES).find_map(|_| {
-            let (id, edit) = WHEEL.choose(self.rng)?;
+            let (id, edit) = WHEELS[self.guide as usize].choose(self.rng)?;
             Some((*id, (edit.apply)(self)?))
         })
     }
@@ -117,9 +135,12 @@ fn nth_of(layout: &Layout, index: usize, slot: &Slot) -> u64 {
     layout.slots().filter(|(at, other)| *at < index && other.name() == slot.name()).count() as u64
 }
 
-/// As in `match.dist[3]`.
+/// As in `match.dist[3]`, or for a guessed field at byte 12, `field@12`.
 pub(crate) fn field_label(layout: &Layout, index: usize) -> String {
-    let label = |slot: &Slot| format!("{}[{}]", slot.point.name(), nth_of(layout, index, slot));
+    let label = |slot: &Slot| match slot.point.is_guessed() {
+        true => format!("{}@{}", slot.point.name(), layout.starts().nth(index).unwrap_or(0) / 8),
+        false => format!("{}[{}]", slot.point.name(), nth_of(layout, index, slot)),
+    };
     layout.pieces[index].slot().map(label).unwrap_or_default()
 }
 
@@ -133,6 +154,10 @@ pub(crate) fn place_label(layout: &Layout, index: usize) -> String {
 
 /// `old` is the field as it was.
 pub(crate) fn munge_cause(layout: &Layout, index: usize, old: &Slot, value: u64) -> Cause {
+    if old.point.is_guessed() {
+        let label = field_label(layout, index);
+        return Cause::Reshape(format!("munge {label} = {value} (was {})", old.value));
+    }
     let to = Injection {
         point: old.point.name().into(),
         nth: nth_of(layout, index, old),

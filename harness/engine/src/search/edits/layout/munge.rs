@@ -14,13 +14,17 @@ use crate::search::mechanism::Mechanism;
 register!(
     LAYOUT_EDITS,
     static MUNGE: LayoutEdit =
-        LayoutEdit { name: "munge", mechanism: Mechanism::Munges, weight: 48, apply: munge };
+        LayoutEdit { name: "munge", mechanism: Mechanism::Munges, weights: [48, 40], apply: munge };
 );
 
 register!(
     LAYOUT_EDITS,
-    static EQUALS: LayoutEdit =
-        LayoutEdit { name: "equals", mechanism: Mechanism::Munges, weight: 4, apply: munge_equals };
+    static EQUALS: LayoutEdit = LayoutEdit {
+        name: "equals",
+        mechanism: Mechanism::Munges,
+        weights: [4, 3],
+        apply: munge_equals,
+    };
 );
 
 /// A point with no more values is a kind or a flag, whose other values are likely to be invalid.

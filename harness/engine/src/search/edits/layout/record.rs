@@ -20,38 +20,50 @@ use crate::search::mechanism::Mechanism;
 
 register!(
     LAYOUT_EDITS,
-    static DELETE: LayoutEdit =
-        LayoutEdit { name: "delete", mechanism: Mechanism::Records, weight: 10, apply: delete };
+    static DELETE: LayoutEdit = LayoutEdit {
+        name: "delete",
+        mechanism: Mechanism::Records,
+        weights: [10, 10],
+        apply: delete,
+    };
 );
 
 register!(
     LAYOUT_EDITS,
-    static REPEAT: LayoutEdit =
-        LayoutEdit { name: "repeat", mechanism: Mechanism::Records, weight: 6, apply: repeat };
+    static REPEAT: LayoutEdit = LayoutEdit {
+        name: "repeat",
+        mechanism: Mechanism::Records,
+        weights: [6, 6],
+        apply: repeat,
+    };
 );
 
 register!(
     LAYOUT_EDITS,
     static SHIFT: LayoutEdit =
-        LayoutEdit { name: "shift", mechanism: Mechanism::Records, weight: 3, apply: shift };
+        LayoutEdit { name: "shift", mechanism: Mechanism::Records, weights: [3, 3], apply: shift };
 );
 
 register!(
     LAYOUT_EDITS,
-    static SPLICE: LayoutEdit =
-        LayoutEdit { name: "splice", mechanism: Mechanism::Splices, weight: 10, apply: splice };
+    static SPLICE: LayoutEdit = LayoutEdit {
+        name: "splice",
+        mechanism: Mechanism::Splices,
+        weights: [10, 10],
+        apply: splice,
+    };
 );
 
 register!(
     LAYOUT_EDITS,
     static GRAFT: LayoutEdit =
-        LayoutEdit { name: "graft", mechanism: Mechanism::Splices, weight: 4, apply: graft };
+        LayoutEdit { name: "graft", mechanism: Mechanism::Splices, weights: [4, 4], apply: graft };
 );
 
 register!(
     LAYOUT_EDITS,
     static JOIN: LayoutEdit =
-        LayoutEdit { name: "join", mechanism: Mechanism::Splices, weight: 2, apply: join };
+        LayoutEdit { name: "join", mechanism: Mechanism::Splices, weights: [2, 2], apply: join };
 );
 
 /// The record that starts at a field. The last of its kind ends where an outer one goes on.

@@ -11,8 +11,12 @@ use crate::search::mechanism::Mechanism;
 
 register!(
     LAYOUT_EDITS,
-    static RESIZE: LayoutEdit =
-        LayoutEdit { name: "resize", mechanism: Mechanism::Resizing, weight: 6, apply: resize };
+    static RESIZE: LayoutEdit = LayoutEdit {
+        name: "resize",
+        mechanism: Mechanism::Resizing,
+        weights: [6, 6],
+        apply: resize,
+    };
 );
 
 fn resize(Editor { layout, rng, .. }: &mut Editor) -> Option<Cause> {

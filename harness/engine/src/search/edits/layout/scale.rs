@@ -14,7 +14,7 @@ use crate::search::mechanism::Mechanism;
 register!(
     LAYOUT_EDITS,
     static SCALE: LayoutEdit =
-        LayoutEdit { name: "scale", mechanism: Mechanism::Scaling, weight: 6, apply: scale };
+        LayoutEdit { name: "scale", mechanism: Mechanism::Scaling, weights: [6, 6], apply: scale };
 );
 
 /// Narrower fields are kinds and flags, and larger values are tags.

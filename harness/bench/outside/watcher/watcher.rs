@@ -29,9 +29,9 @@ static WATCH: LazyLock<Mutex<Watch>> = LazyLock::new(|| {
     Mutex::new(Watch { started: Instant::now(), overhead: Duration::ZERO, unseen })
 });
 
-/// A probe is no case, so it is not watched.
+/// Only a case asks for checksums alone, and a probe is none.
 fn watch(stream: &[u8], sound: Option<&Vec<u8>>, bare: Decode) {
-    if wants(Interest::Reads) {
+    if wants(Interest::Reads) || !wants(Interest::Checksums) {
         return;
     }
     let (mut watch, started) = (WATCH.lock().unwrap(), Instant::now());

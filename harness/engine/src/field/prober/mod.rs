@@ -1,7 +1,10 @@
 //! Running one decoder on altered streams to see what a hit makes of them.
 
+mod waive;
+
 use super::bits::Weights;
-use crate::call::{Executor, Hit, PointId, Probe, Run, Setup};
+use super::checksum_site::ChecksumSites;
+use crate::call::{Checksums, Comparisons, Executor, Hit, PointId, Probe, Run, Setup};
 use crate::model::outcome::Outcome;
 use crate::model::target::DecoderId;
 
@@ -27,6 +30,11 @@ pub(crate) struct ProbeState {
     pub call_count: u64,
     /// Ends every probe short of a crash that is known to follow this many hits.
     pub max_hits: Option<u64>,
+    pub checksum_sites: ChecksumSites,
+    /// For finding a checksum that has no mark: the offset of the latest edit, and in order those at
+    /// which its stream should have checksums.
+    pub changed_at: usize,
+    pub checksum_hints: Vec<usize>,
 }
 
 pub(crate) struct Prober<'p, 'a> {
@@ -49,6 +57,15 @@ pub(super) enum Effect {
 
 impl Prober<'_, '_> {
     pub(crate) fn run(&mut self, stream: &[u8], probe: &Probe) -> Run {
+        if probe.checksums == Checksums::Enforced || self.notes.checksum_sites.is_empty() {
+            return self.call(stream, probe);
+        }
+        let probe = Probe { comparisons: probe.comparisons.max(Comparisons::Last), ..*probe };
+        let run = self.call(stream, &probe);
+        self.waive(stream, &probe, run)
+    }
+
+    fn call(&mut self, stream: &[u8], probe: &Probe) -> Run {
         if self.executor.should_stop() {
             return Run::untraced(Outcome::Skipped);
         }

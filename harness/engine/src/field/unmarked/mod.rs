@@ -1,0 +1,8 @@
+//! What comparisons show of the fields and checksums that have no marks.
+
+mod recognize;
+mod survey;
+#[cfg(test)]
+mod tests;
+
+pub(super) use survey::Found;
