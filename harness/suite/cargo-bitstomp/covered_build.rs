@@ -141,10 +141,11 @@ impl<'a> Build<'a> {
 
 fn try_coverage(toolchain: &Toolchain, target: &str) -> Result<()> {
     let is_supported =
-        ["x86_64-", "aarch64-"].iter().any(|processor| target.starts_with(processor));
+        ["x86_64-", "aarch64-"].iter().any(|processor| target.starts_with(processor))
+            && target.contains("-linux-");
     ensure!(
         is_supported,
-        "the harness has callbacks only for x86_64 and aarch64, and not for {target}"
+        "the harness has callbacks only for Linux on x86_64 and aarch64, and not for {target}"
     );
     toolchain.try_flags(&COVERAGE_FLAGS, target).context("the compiler refuses the flags for it")
 }

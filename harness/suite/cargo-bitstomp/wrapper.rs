@@ -65,7 +65,8 @@ impl Plan {
         }
         let runs_in_build = values("--crate-name").any(|name| name.starts_with("build_script_"))
             || values("--crate-type").any(|kind| kind == "proc-macro");
-        let links = args.contains(&"--test")
+        // A test has no crate type.
+        let links = values("--crate-type").next().is_none()
             || values("--crate-type").any(|kind| !["lib", "rlib"].contains(&kind));
         let has_debug_info = args.iter().any(|arg| ["debuginfo=2", "debuginfo=full"].contains(arg));
         let mut flags = Vec::new();
@@ -103,7 +104,7 @@ mod tests {
             COVERAGE_FLAGS.join(" ") + " -Cdebuginfo=1"
         );
         assert!(
-            flags(&plan, "own", true, "--test -C debuginfo=2")
+            flags(&plan, "own", true, "--cfg test -C debuginfo=2")
                 .ends_with("loops STUBS -Cstrip=none")
         );
         assert_eq!(

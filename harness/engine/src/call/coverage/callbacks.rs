@@ -37,7 +37,7 @@ mod comparisons {
     /// does `$unheard`. It changes only registers that a callee may.
     #[cfg(target_arch = "x86_64")]
     macro_rules! pass_on {
-        ($heard:path, $constant:expr, $unheard:literal $(, $name:ident = $other:path)?) => {
+        ($heard:path, $constant:expr, $unheard:expr $(, $name:ident = $other:path)?) => {
             naked_asm!(
                 "cmp byte ptr [rip + {flag}], 0",
                 "jne 2f",
@@ -56,21 +56,25 @@ mod comparisons {
 
     #[cfg(target_arch = "aarch64")]
     macro_rules! pass_on {
-        ($heard:path, $constant:expr, $unheard:literal $(, $name:ident = $other:path)?) => {
+        ($heard:path, $constant:expr, $unheard:expr $(, $name:ident = $other:path)?) => {
             naked_asm!(
-                "mov x4, x30",
+                "adrp x9, {flag}",
+ "ldrb w9, [x9, :lo12:{flag}]",
+ "cbnz w9, 2f",
+ $unheard,
+ "2:",
+ "mov x4, x30",
                 "mov w3, {constant}",
                 "b {heard}",
-                "/* {flag} */",
+
                 flag = sym IS_LISTENING,
                 constant = const $constant,
                 heard = sym $heard,
-            )
-        };
+ $($name = sym $other,)? ) };
     }
 
     extern "C" fn heard_numbers(a: u64, b: u64, _: usize, shape: Shape, address: usize) {
-        note(a, b, address, shape);
+        note(a, b, address, shape)
     }
 
     macro_rules! comparisons {
@@ -141,13 +145,27 @@ mod comparisons {
             }
         }
 
+        #[cfg(target_arch = "x86_64")]
+        macro_rules! to_real {
+            () => {
+                "jmp {real}@PLT"
+            };
+        }
+
+        #[cfg(target_arch = "aarch64")]
+        macro_rules! to_real {
+            () => {
+                "b {real}"
+            };
+        }
+
         macro_rules! wrappers {
             ($($name:ident)*) => {$(
                 // SAFETY: the assembly jumps to one of two functions that take these arguments first.
                 #[unsafe(naked)]
                 #[unsafe(no_mangle)]
                 unsafe extern "C" fn $name(_: *const u8, _: *const u8, _: usize) -> c_int {
-                    pass_on!(heard_bytes, 0, "jmp {real}@PLT", real = __real_memcmp)
+                    pass_on!(heard_bytes, 0, to_real!(), real = __real_memcmp)
                 }
             )*};
         }

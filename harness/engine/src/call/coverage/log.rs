@@ -1,10 +1,10 @@
-//! The comparisons of the call under way. Only the calling thread's are noted, and nothing is
-//! allocated meanwhile.
+//! The comparisons of the call under way. Nothing is allocated meanwhile. The last ones may be
+//! any thread's, but the first ones are only the caller's.
 
 #![cfg_attr(not(any(bitstomp_coverage, clippy)), allow(dead_code))]
 
 use std::cell::Cell;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::Coverage;
 use super::comparison::{CodeAddress, Comparison, Operands, Orderings};
@@ -28,6 +28,12 @@ pub(crate) enum Comparisons {
 /// The callbacks return at once without it.
 pub(super) static IS_LISTENING: AtomicBool = AtomicBool::new(false);
 
+static WANTS_FIRST: AtomicBool = AtomicBool::new(false);
+static COUNT: AtomicU64 = AtomicU64::new(0);
+/// A ring of the operands, the return address and the shape. This is the path that must be quick.
+static LAST: [[AtomicU64; 4]; LAST_COUNT] =
+    [const { [const { AtomicU64::new(0) }; 4] }; LAST_COUNT];
+
 /// A length in bytes, and one of the flags.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -39,7 +45,7 @@ impl Shape {
     const SWITCH: u32 = 0x40;
 
     fn len_bytes(self) -> u8 {
-        self.0 as u8 & 0xf
+        (self.0 as u8 & 0xf).clamp(1, 8)
     }
 }
 
@@ -76,9 +82,7 @@ struct First {
 }
 
 struct Log {
-    wanted: Cell<Comparisons>,
-    count: Cell<u64>,
-    last: [Cell<Entry>; LAST_COUNT],
+    is_caller: Cell<bool>,
     last_cases: [Cell<&'static [u64]>; LAST_COUNT],
     first: Cell<Option<&'static First>>,
 }
@@ -87,10 +91,8 @@ const NO_ENTRY: Entry = Entry { operands: [0; 2], site: CodeAddress(0), shape: S
 
 thread_local!(static LOG: Log = const {
     Log {
-        wanted: Cell::new(Comparisons::None),
-        count: Cell::new(0),
-        last: [const { Cell::new(NO_ENTRY) }; LAST_COUNT],
-        last_cases: [const { Cell::new(&[] as &[u64]) }; LAST_COUNT],
+        is_caller: Cell::new(false),
+ last_cases: [const { Cell::new(&[] as &[u64]) }; LAST_COUNT],
         first: Cell::new(None),
     }
 });
@@ -123,7 +125,6 @@ impl First {
         &self.tallies[(site.0.wrapping_mul(0x9e37_79b9) >> (32 - SITE_BITS)) as usize]
     }
 
-    #[inline(never)]
     fn note(&self, entry: Entry, cases: &'static [u64], index: u64) {
         let (cell, call_number) = (self.tally(entry.site), self.call_number.get());
         let tally = Some(cell.get()).filter(|it| it.call_number == call_number).unwrap_or_default();
@@ -154,27 +155,34 @@ impl First {
     }
 }
 
-impl Log {
-    #[inline(always)]
-    fn note(&self, entry: Entry, cases: Option<&'static [u64]>) {
-        let (wanted, index) = (self.wanted.get(), self.count.get());
-        if wanted != Comparisons::None {
-            self.count.set(index + 1);
-            self.last[index as usize % LAST_COUNT].set(entry);
-            if let Some(cases) = cases {
-                self.last_cases[index as usize % LAST_COUNT].set(cases);
-            }
-            if let (Comparisons::FirstAndLast, Some(first)) = (wanted, self.first.get()) {
-                first.note(entry, cases.unwrap_or_default(), index);
-            }
-        }
-    }
+/// Returns its index.
+#[inline(always)]
+fn note_last(a: u64, b: u64, address: usize, shape: Shape) -> u64 {
+    let index = COUNT.load(Relaxed);
+    COUNT.store(index + 1, Relaxed);
+    let words = LAST[index as usize % LAST_COUNT].iter();
+    words
+        .zip([a, b, address as u64, shape.0.into()])
+        .for_each(|(word, value)| word.store(value, Relaxed));
+    index
 }
 
-pub(super) extern "C" fn note(a: u64, b: u64, address: usize, shape: Shape) {
+#[inline(never)]
+extern "C" fn note_first(a: u64, b: u64, address: usize, shape: Shape, index: u64) {
+    let entry = Entry { operands: [a, b], site: CodeAddress::of(address), shape };
     LOG.with(|log| {
-        log.note(Entry { operands: [a, b], site: CodeAddress::of(address), shape }, None)
+        if let Some(first) = log.first.get().filter(|_| log.is_caller.get()) {
+            first.note(entry, log.last_cases[index as usize % LAST_COUNT].get(), index);
+        }
     });
+}
+
+#[inline(always)]
+pub(super) fn note(a: u64, b: u64, address: usize, shape: Shape) {
+    let index = note_last(a, b, address, shape);
+    if WANTS_FIRST.load(Relaxed) {
+        note_first(a, b, address, shape, index);
+    }
 }
 
 /// `cases` are in order.
@@ -182,8 +190,8 @@ pub(super) fn note_switch(value: u64, width_bits: u64, cases: &'static [u64], ad
     let next = cases.partition_point(|case| *case < value);
     let nearest = cases.get(next).or(cases.last()).copied().unwrap_or(0);
     let shape = Shape(Shape::SWITCH | width_bits.div_ceil(8).clamp(1, 8) as u32);
-    let entry = Entry { operands: [nearest, value], site: CodeAddress::of(address), shape };
-    LOG.with(|log| log.note(entry, Some(cases)));
+    LOG.with(|log| log.last_cases[COUNT.load(Relaxed) as usize % LAST_COUNT].set(cases));
+    note(nearest, value, address, shape);
 }
 
 /// Each eight bytes that agree count as a comparison, so that a longer match is progress. It must
@@ -209,24 +217,32 @@ pub(super) fn start(wanted: Comparisons) {
             first.history.set(0);
             log.first.set(Some(first));
         }
-        log.count.set(0);
-        log.wanted.set(wanted);
+        log.is_caller.set(true);
     });
+    COUNT.store(0, Relaxed);
+    WANTS_FIRST.store(wanted == Comparisons::FirstAndLast, Relaxed);
     IS_LISTENING.store(wanted != Comparisons::None, Relaxed);
 }
 
 pub(super) fn finish(is_rejected: bool, coverage: &mut Coverage) {
     IS_LISTENING.store(false, Relaxed);
     LOG.with(|log| {
-        let (wanted, count) = (log.wanted.replace(Comparisons::None), log.count.get());
+        let count = COUNT.load(Relaxed);
+        log.is_caller.set(false);
         coverage.comparison_count = count;
-        if let (Comparisons::FirstAndLast, Some(first)) = (wanted, log.first.get()) {
+        if let Some(first) = log.first.get().filter(|_| WANTS_FIRST.load(Relaxed)) {
             coverage.first = first.comparisons();
         }
         if is_rejected {
             let comparison = |index: u64| {
                 let at = index as usize % LAST_COUNT;
-                log.last[at].get().comparison(log.last_cases[at].get(), index)
+                let [a, b, address, shape] = LAST[at].each_ref().map(|word| word.load(Relaxed));
+                let entry = Entry {
+                    operands: [a, b],
+                    site: CodeAddress::of(address as usize),
+                    shape: Shape(shape as u32),
+                };
+                entry.comparison(log.last_cases[at].get(), index)
             };
             coverage.last =
                 (count.saturating_sub(LAST_COUNT as u64)..count).map(comparison).collect();
@@ -236,9 +252,9 @@ pub(super) fn finish(is_rejected: bool, coverage: &mut Coverage) {
 
 /// Does work of the harness's own within a call, such as comparing names.
 pub(in crate::call) fn unlogged<T>(work: impl FnOnce() -> T) -> T {
-    let wanted = LOG.with(|log| log.wanted.replace(Comparisons::None));
+    let was_listening = IS_LISTENING.swap(false, Relaxed);
     let result = work();
-    LOG.with(|log| log.wanted.set(wanted));
+    IS_LISTENING.store(was_listening, Relaxed);
     result
 }
 
@@ -249,6 +265,16 @@ pub(crate) mod simulated {
 
     use super::*;
 
+    fn is_heard() -> bool {
+        LOG.with(|log| log.is_caller.get())
+    }
+
+    fn heard(a: u64, b: u64, address: usize, shape: Shape) {
+        if is_heard() {
+            note(a, b, address, shape);
+        }
+    }
+
     #[track_caller]
     fn site() -> usize {
         CodeAddress(Location::caller().line() * 256 + Location::caller().column()).absolute()
@@ -256,19 +282,21 @@ pub(crate) mod simulated {
 
     #[track_caller]
     pub(crate) fn compare(a: u64, b: u64, len_bytes: u32) -> std::cmp::Ordering {
-        note(a, b, site(), Shape(len_bytes));
+        heard(a, b, site(), Shape(len_bytes));
         a.cmp(&b)
     }
 
     #[track_caller]
     pub(crate) fn compare_with(value: u64, constant: u64, len_bytes: u32) -> std::cmp::Ordering {
-        note(constant, value, site(), Shape(Shape::CONSTANT | len_bytes));
+        heard(constant, value, site(), Shape(Shape::CONSTANT | len_bytes));
         value.cmp(&constant)
     }
 
     #[track_caller]
     pub(crate) fn are_equal(a: &[u8], b: &[u8]) -> bool {
-        note_bytes(a, b, site());
+        if is_heard() {
+            note_bytes(a, b, site());
+        }
         a == b
     }
 }

@@ -70,6 +70,7 @@ pub(crate) struct Point {
     /// Dense indices for counting. They depend on what this process has run, so order nothing by them.
     pub(super) slot: usize,
     pub(super) name_slot: usize,
+    is_checksum: bool,
 }
 
 /// The names that guessed fields share out by a hash, and that guessed checksums do.
@@ -103,7 +104,13 @@ impl NameId {
             let point = |index: usize| {
                 let site_index = SITES.len() + usize::from(index >= GUESSED_NAME_COUNTS[0]);
                 let key = PointKey { site_index, scope: String::new() };
-                Point { key, id: PointId(index as u64), slot: 0, name_slot: SITES.len() + index }
+                Point {
+                    is_checksum: key.site().is_checksum,
+                    key,
+                    id: PointId(index as u64),
+                    slot: 0,
+                    name_slot: SITES.len() + index,
+                }
             };
             (0..GUESSED_NAME_COUNTS.iter().sum()).map(point).collect()
         });
@@ -125,7 +132,7 @@ impl Point {
     }
 
     pub(crate) fn is_checksum(&self) -> bool {
-        self.key.site().is_checksum
+        self.is_checksum
     }
 
     pub(crate) fn belongs_to(&self, target: &Target) -> bool {
@@ -184,6 +191,7 @@ impl Interner {
                     self.point_count += 1;
                     Box::leak(Box::new(Point {
                         id: key.id(),
+                        is_checksum: key.site().is_checksum,
                         key,
                         slot: self.point_count - 1,
                         name_slot,
