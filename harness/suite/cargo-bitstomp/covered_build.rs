@@ -70,11 +70,7 @@ impl<'a> Build<'a> {
                     "-Clink-arg={}",
                     toolchain.build_stubs(&root, &target)?.display()
                 ));
-                plan.link_flags.extend(
-                    target
-                        .contains("-linux-")
-                        .then(|| "-Clink-arg=-Wl,--wrap=memcmp,--wrap=bcmp".into()),
-                );
+                plan.link_flags.push("-Clink-arg=-Wl,--wrap=memcmp,--wrap=bcmp".into());
             }
             Err(refusal) => eprintln!("warning: this run has no coverage, since {refusal:#}"),
         }

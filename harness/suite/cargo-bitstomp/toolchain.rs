@@ -7,7 +7,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail, ensure};
 
-pub(crate) const COVERAGE_FLAGS: [&str; 7] = [
+pub(crate) const COVERAGE_FLAGS: [&str; 8] = [
     "-Cpasses=sancov-module",
     "-Cllvm-args=-sanitizer-coverage-level=3",
     "-Cllvm-args=-sanitizer-coverage-inline-8bit-counters",
@@ -15,6 +15,8 @@ pub(crate) const COVERAGE_FLAGS: [&str; 7] = [
     "-Cllvm-args=-sanitizer-coverage-trace-compares",
     // Conditions that are folded into one branch would be one edge.
     "-Cllvm-args=-simplifycfg-branch-fold-threshold=0",
+    // A comparison of slices stays a call, which the harness sees.
+    "-Cllvm-args=-max-loads-per-memcmp=0",
     // A vectorized loop compares addresses, which differ from run to run.
     "-Cno-vectorize-loops",
 ];

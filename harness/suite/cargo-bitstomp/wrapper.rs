@@ -72,6 +72,10 @@ impl Plan {
         let mut flags = Vec::new();
         if is_covered && !runs_in_build {
             flags.extend(COVERAGE_FLAGS);
+            // Otherwise functions get their callbacks before they are inlined, which is far slower.
+            let is_optimized =
+                args.iter().any(|arg| arg.starts_with("opt-level=") && *arg != "opt-level=0");
+            flags.extend(is_optimized.then_some("-Ccodegen-units=1"));
             // For the lines and the names of functions in the report.
             flags.extend((!has_debug_info).then_some("-Cdebuginfo=1"));
         }

@@ -148,14 +148,15 @@ fn stage(setup: Setup) -> Result<Stage> {
     let mut stage = Stage::empty("ablation")
         .setting(OVERFLOW_CHECKS.into())
         .outside("bare-points")?
+        .outside("no-points")?
         .outside("watcher")?;
     for (subject, fault_file) in SUBJECTS {
         let (name, bare) = (subject.to_string(), format!("{subject}-bare"));
         stage = match setup {
-            Setup::Unmarked => build::with_unmarked(stage, subject, &name)?,
+            Setup::Unmarked => build::with_stand_in(stage, subject, &name, "no-points")?,
             Setup::Marks | Setup::Coverage => stage.copy(&subject.folder(), &name)?,
         };
-        stage = build::with_unmarked(stage, subject, &bare)?;
+        stage = build::with_stand_in(stage, subject, &bare, "bare-points")?;
         let manifest = format!("{bare}/Cargo.toml");
         stage.replace(
             &manifest,

@@ -72,8 +72,13 @@ struct Target {
     name: String,
 }
 
-/// Adds a copy of a subject, under another name, whose marks are bare expressions.
-pub(super) fn with_unmarked(stage: Stage, subject: Subject, name: &str) -> Result<Stage> {
+/// Adds a copy of a subject, under another name, with a package of outside/ for its marks.
+pub(super) fn with_stand_in(
+    stage: Stage,
+    subject: Subject,
+    name: &str,
+    points: &str,
+) -> Result<Stage> {
     let (mut stage, manifest) =
         (stage.copy(&subject.folder(), name)?, format!("{name}/Cargo.toml"));
     let mut table: toml::Table = stage.text(&manifest)?.parse()?;
@@ -84,19 +89,19 @@ pub(super) fn with_unmarked(stage: Stage, subject: Subject, name: &str) -> Resul
         .as_table_mut()
         .context("[lib] is no table")?
         .insert("name".into(), subject.to_string().into());
-    table["dependencies"]["bitstomp-points"] =
-        toml::toml! { package = "bare-points" path = "../bare-points" }.into();
+    let path = format!("../{points}");
+    table["dependencies"]["bitstomp-points"] = toml::toml! { package = points path = path }.into();
     stage.set(manifest, table.to_string());
     Ok(stage)
 }
 
 pub(super) fn stage() -> Result<Stage> {
     let mut stage =
-        Stage::empty("subjects").setting(OVERFLOW_CHECKS.into()).outside("bare-points")?;
+        Stage::empty("subjects").setting(OVERFLOW_CHECKS.into()).outside("no-points")?;
     for &subject in Subject::value_variants() {
         stage = stage.copy(&subject.folder(), &subject.to_string())?;
         stage = stage.copy(&format!("{}/fuzz", subject.folder()), &format!("{subject}/fuzz"))?;
-        stage = with_unmarked(stage, subject, &format!("{subject}-unmarked"))?;
+        stage = with_stand_in(stage, subject, &format!("{subject}-unmarked"), "no-points")?;
     }
     Ok(stage)
 }

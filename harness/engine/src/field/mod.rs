@@ -16,7 +16,7 @@ mod repair;
 mod rewrite;
 mod span;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod unmarked;
 mod varint;
 

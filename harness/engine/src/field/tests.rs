@@ -13,7 +13,7 @@ use crate::model::case::{Draft, Edit, edited};
 use crate::model::effort::Effort;
 use crate::model::target::{DecoderId, Target};
 
-fn with_prober<T>(
+pub(crate) fn with_prober<T>(
     decode: impl Fn(&[u8]) -> Option<()> + 'static,
     test: impl FnOnce(&mut Prober) -> T,
 ) -> T {

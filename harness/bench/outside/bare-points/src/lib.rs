@@ -1,5 +1,5 @@
-//! Stands in for `bitstomp-points` in a copy of a subject that has no marks. Its checksums still
-//! count. For the watcher, any set of its faults can be on.
+//! Stands in for `bitstomp-points` in a second copy of a subject: the harness hears nothing of it,
+//! its checksums pass, and any set of its faults can be on.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -12,19 +12,15 @@ pub fn is_on(fault: u32) -> bool {
 
 #[macro_export]
 macro_rules! point {
-    ($name:expr, $value:expr $(, bits = $bits:expr)? $(,)?) => {
+    ($name:expr, $value:expr $(, bits = $bits:expr)?) => {
         $value
     };
 }
 
 #[macro_export]
 macro_rules! checksum {
-    ($name:expr, $stored:expr, $computed:expr $(,)?) => {
-        $stored == $computed
-    };
-}
-
-#[macro_export]
-macro_rules! position {
-    ($($ignored:tt)*) => {};
+    ($name:expr, $stored:expr, $computed:expr) => {{
+        let _ = ($stored, $computed);
+        true
+    }};
 }

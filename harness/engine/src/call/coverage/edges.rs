@@ -7,9 +7,6 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
-/// Most counters are zero, so they are passed over this many at a time.
-const STRIDE: usize = 32;
-
 /// An edge, and the class of the number of times that one call took it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct EdgeHit(u32);
@@ -88,35 +85,31 @@ pub(super) fn taken() -> Vec<EdgeHit> {
     let (mut hits, mut first) = (Vec::with_capacity(512), 0);
     for module in modules().iter_mut() {
         let (counts, _) = module.counts();
-        let (strides, rest) = counts.as_chunks::<STRIDE>();
-        let mut padded = [0; STRIDE];
+        // Most are zero, so they are taken a word at a time.
+        let (words, rest) = counts.as_chunks::<8>();
+        let mut padded = [0; 8];
         padded[..rest.len()].copy_from_slice(rest);
-        for (stride, start) in strides.iter().chain([&padded]).zip((first..).step_by(STRIDE)) {
-            let mut used =
-                stride.iter().rev().fold(0u32, |used, count| used << 1 | u32::from(*count != 0));
-            while used != 0 {
-                let offset = used.trailing_zeros();
-                hits.push(EdgeHit::new(start + offset, stride[offset as usize % STRIDE]));
-                used &= used - 1;
+        let mut add = |word: &[u8; 8], start: u32| {
+            let mut word = u64::from_le_bytes(*word);
+            while word != 0 {
+                let shift = word.trailing_zeros() & !7;
+                hits.push(EdgeHit::new(start + shift / 8, (word >> shift) as u8));
+                word &= !(0xff << shift);
             }
-        }
+        };
+        words.iter().enumerate().for_each(|(index, word)| add(word, first + 8 * index as u32));
+        add(&padded, first + 8 * words.len() as u32);
         first += counts.len() as u32;
     }
     hits
 }
 
 impl EdgeHit {
-    pub(crate) const CLASS_COUNT: u32 = 8;
+    pub(crate) const CLASS_COUNT: u32 = 4;
 
-    /// Counts are told apart as AFL does.
-    pub(crate) fn new(edge: u32, count: u8) -> Self {
-        let class = match count {
-            0..=3 => u32::from(count.saturating_sub(1)),
-            4..=31 => count.ilog2() + 1,
-            32..=127 => 6,
-            128.. => 7,
-        };
-        Self(edge * Self::CLASS_COUNT + class)
+    /// Counts past the classes are alike. Telling more apart only dilutes the corpus.
+    fn new(edge: u32, count: u8) -> Self {
+        Self(edge * Self::CLASS_COUNT + u32::from(count).clamp(1, Self::CLASS_COUNT) - 1)
     }
 
     pub(crate) fn edge(self) -> u32 {

@@ -17,6 +17,7 @@ pub(crate) struct SourceLine {
     pub file: String,
     pub line: u32,
     pub function: String,
+    pub is_inlined: bool,
 }
 
 /// The code from one counter to the next.
@@ -30,17 +31,24 @@ fn lines_at(address: usize) -> Vec<SourceLine> {
     let own_folder = file!().trim_end_matches("call/coverage/source.rs");
     let mut lines = Vec::new();
     // It takes a return address, and so looks one byte earlier.
+    let mut is_last_listed = false;
     backtrace::resolve(std::ptr::without_provenance_mut::<c_void>(address + 1), |symbol| {
         let file = symbol.filename().map(|path| path.to_string_lossy());
-        if let (Some(file), Some(line @ 1..), Some(name)) = (file, symbol.lineno(), symbol.name())
+        let function = symbol.name().map(|name| format!("{name:#}"));
+        is_last_listed = false;
+        if let (Some(file), Some(line @ 1..), Some(function)) = (file, symbol.lineno(), function)
             && Owner::of(&file) != Owner::StandardLibrary
             && !file.contains(own_folder)
+            && !function.trim_start_matches('<').starts_with("bitstomp_points::")
         {
-            let function = format!("{name:#}");
-            let is_ours = function.trim_start_matches('<').starts_with("bitstomp_points::");
-            lines.extend((!is_ours).then(|| SourceLine { file: file.into(), line, function }));
+            lines.push(SourceLine { file: file.into(), line, function, is_inlined: true });
+            is_last_listed = true;
         }
     });
+    lines
+        .last_mut()
+        .into_iter()
+        .for_each(|outermost: &mut SourceLine| outermost.is_inlined = !is_last_listed);
     lines
 }
 

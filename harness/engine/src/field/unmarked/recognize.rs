@@ -135,7 +135,12 @@ impl Prober<'_, '_> {
                 let is_copy = |flip: &Flip| {
                     flip.comparison.operands[1 - side].to_le_bytes().contains(&flip.stream[flip.at])
                 };
-                return !flips.iter().all(is_copy) && self.is_stored(stream, &flips, side);
+                // A quotient, say, is alike for many values.
+                let of_byte: FxHashSet<_> =
+                    flips.iter().map(|flip| (flip.at, flip.comparison.operands)).collect();
+                return of_byte.len() == flips.len()
+                    && !flips.iter().all(is_copy)
+                    && self.is_stored(stream, &flips, side);
             }
         }
         false
@@ -148,6 +153,8 @@ impl Prober<'_, '_> {
             bits | (flip.comparison.operands[0] ^ flip.comparison.operands[1])
         });
         let least_bytes = toggled.ilog2() as u8 / 8 + 1;
+        // A checksum is not widened much before it is stored, as a small number would be.
+        let most_bytes = most_bytes.min(if least_bytes > 2 { 8 } else { 4 });
         let is_stored_as = |prober: &mut Self, form: Form| {
             let spellings =
                 (least_bytes..=most_bytes).rev().flat_map(|len| [(len, false), (len, true)]);

@@ -99,7 +99,8 @@ fn relevant_operands(comparison: &Comparison) -> [u64; 2] {
     match comparison.kind {
         Operands::Constant if comparison.len_bytes == 8 => {
             let ignored_bits = constant.trailing_zeros().max(constant.trailing_ones()).min(63);
-            let is_window = value >= WINDOW && (constant >= WINDOW || constant == 0);
+            let is_window =
+                value >= WINDOW && (constant >= WINDOW && ignored_bits >= 8 || constant == 0);
             [0, if is_window { value >> ignored_bits << ignored_bits } else { value }]
         }
         Operands::Constant | Operands::Switch(_) => [0, value],
@@ -212,16 +213,19 @@ impl Surveyor<'_, '_, '_> {
                         _ => parts.push(Part { at, bits: bit..bit + 1, influence }),
                     }
                 }
-                // In a loop over data, a flip moves whatever comes next by some odd amount.
-                parts.retain(|part| {
-                    part.bits.len() > 1
-                        || part.influence.weight.is_power_of_two()
-                            && self.base[part.influence.comparison].kind != Operands::Variables
-                });
+                // The compiler may test a byte by its number of ones, or the like.
+                if parts.len() == 8
+                    && parts
+                        .iter()
+                        .all(|part| part.influence.comparison == parts[0].influence.comparison)
+                {
+                    parts.truncate(1);
+                    parts[0].bits = 0..8;
+                }
             }
             _ => {}
         }
-        let is_field = !parts.is_empty();
+        let is_field = parts.iter().any(|part| part.bits.len() > 1);
         self.parts.insert(at, parts);
         is_field
     }
@@ -300,6 +304,14 @@ impl Surveyor<'_, '_, '_> {
             });
             fields.extend(joined.is_none().then(|| (vec![part], None)));
         }
+        // In a loop over data, a flip moves whatever comes next by some odd amount.
+        fields.retain(|(parts, _)| match parts[..] {
+            [Part { bits, influence, .. }] if bits.len() == 1 => {
+                influence.weight.is_power_of_two()
+                    && self.base[influence.comparison].kind != Operands::Variables
+            }
+            _ => true,
+        });
         let mut counts = vec![0; self.base.len()];
         let found = |(parts, order): (Vec<&Part>, Option<BitOrder>)| {
             let (first, order) = (parts[0], order.unwrap_or(BitOrder::LowFirst));

@@ -7,5 +7,5 @@ pub use bytes::stomped;
 
 pub(crate) use bytes::{skewed, stomped_draft};
 pub(crate) use layout::{
-    EditId, Editor, Guide, munge_cause, pick_gap, place_label, swap_operand, telling_comparisons,
+    EditId, Editor, Guide, Telling, munge_cause, pick_gap, place_label, swap_operand,
 };

@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::Knowledge;
 use super::checks::Lever;
-use super::child::{Child, call, full_probe};
+use super::child::{Child, call, comparing_probe, full_probe};
 use super::features::cost_of;
 use super::mend::Mender;
 use super::odds::Move;
@@ -18,15 +18,17 @@ use crate::call::{Comparison, NameId, Run, has_coverage};
 use crate::field::{Descent, Layout, Marks, Prober, Sketch};
 use crate::model::case::Cause;
 use crate::model::outcome::Outcome;
-use crate::search::edits::{Editor, Guide};
+use crate::search::edits::{Editor, Guide, Telling};
 use crate::search::mechanism::Mechanism;
 use crate::search::stats::Blocker;
 
 const MAX_STACKED: usize = 4;
 /// Of the children that have one edit, those that get another.
 const STACKING_SHARE: f64 = 0.3;
-/// Of the children that are still rejected, for each guide.
-const SOLVED_SHARES: [f64; 2] = [0.3, 0.8];
+/// Of the children that go by points, those whose comparisons are heard too, at some cost.
+const COMPARED_SHARE: f64 = 0.5;
+/// Of those that are rejected with their comparisons heard.
+const SOLVED_SHARE: f64 = 0.8;
 const MAX_DISCARDED: usize = 8;
 /// Keeps a job to some tens of milliseconds, which bounds the work that a crash repeats.
 const COST_PER_CHILD: u64 = 1 << 12;
@@ -36,7 +38,7 @@ pub(super) struct Breeder {
     pub guide: Guide,
     /// These two are the parent's.
     pub focus: Option<NameId>,
-    pub comparisons: Vec<Vec<Comparison>>,
+    comparisons: Telling,
     pub blockers: BTreeMap<Blocker, u64>,
     rng: Rng,
     /// The hashes of the children so far.
@@ -53,8 +55,8 @@ pub(super) struct Turn {
 
 /// Moves the prober to the decoder that has the points.
 pub(super) fn trace(prober: &mut Prober, stream: &[u8]) -> Run {
-    let run = prober.follow_marks(stream, Marks::Fields, &full_probe());
-    run.unwrap_or_else(|| prober.run(stream, &full_probe()))
+    let run = prober.follow_marks(stream, Marks::Fields, &comparing_probe());
+    run.unwrap_or_else(|| prober.run(stream, &comparing_probe()))
 }
 
 impl Breeder {
@@ -97,6 +99,14 @@ impl Breeder {
         layout
     }
 
+    /// For the next parent.
+    pub(super) fn compare_as(&mut self, comparisons: impl Iterator<Item = Comparison>) {
+        let is_due = |site, constant| {
+            Mechanism::Operands.is_on() && self.knowledge.checks.is_due(site, constant)
+        };
+        self.comparisons = Telling::new(comparisons, is_due, &mut self.rng);
+    }
+
     pub(super) fn start_turn(&self, child_count: u64) -> Turn {
         Turn {
             last_child: self.made.len() + child_count as usize,
@@ -122,7 +132,10 @@ impl Breeder {
         else {
             return Vec::new();
         };
-        let run = call(prober, &child.layout, &child.draft.stream, &parent.draft.stream);
+        let is_compared = has_coverage()
+            && (self.guide == Guide::Comparisons || self.rng.random_bool(COMPARED_SHARE));
+        let probe = if is_compared { comparing_probe() } else { full_probe() };
+        let run = call(prober, &child.layout, &child.draft.stream, &parent.draft.stream, &probe);
         self.spent += cost_of(&child.draft.stream, &run);
         self.note_blockers(&run, &edits);
         let is_rejected = matches!(run.outcome, Outcome::Rejected(_));
@@ -155,20 +168,16 @@ impl Breeder {
         original: &[u8],
     ) -> (Child, Run) {
         let Self { knowledge: Knowledge { grammar, remedies, checks, .. }, guide, rng, .. } = self;
-        if *guide == Guide::Points {
-            let mut mender = Mender { prober, grammar, remedies, rng, spent: 0 };
-            (child, run) = mender.mend(child, run);
-            self.spent += mender.spent;
-        }
-        let is_rejected = matches!(run.outcome, Outcome::Rejected(_));
-        if is_rejected
-            && has_coverage()
-            && Mechanism::Solving.is_on()
-            && rng.random_bool(SOLVED_SHARES[*guide as usize])
-        {
+        let is_compared = !run.trace.last_comparisons().is_empty();
+        if is_compared && Mechanism::Solving.is_on() && rng.random_bool(SOLVED_SHARE) {
             let mut solver = Solver { prober, checks, rng, original, spent: 0 };
             (child, run) = solver.solve(child, run);
             self.spent += solver.spent;
+        }
+        if *guide == Guide::Points && matches!(run.outcome, Outcome::Rejected(_)) {
+            let mut mender = Mender { prober, grammar, remedies, rng, spent: 0 };
+            (child, run) = mender.mend(child, run);
+            self.spent += mender.spent;
         }
         (child, run)
     }
@@ -183,6 +192,11 @@ impl Breeder {
         parent: &Child,
         donors: &[Layout],
     ) -> Option<(Child, Vec<Move>)> {
+        if self.comparisons.has_due() {
+            let mut layout = parent.layout.clone();
+            let cause = self.comparisons.swap_due(&mut layout, &mut self.rng)?;
+            return Some((Child::new(layout, parent.draft.clone(), cause), Vec::new()));
+        }
         let (mut child, mut edits): (Option<Child>, _) = (None, Vec::new());
         let max_count = if Mechanism::Stacking.is_on() { MAX_STACKED } else { 1 };
         while edits.is_empty() || (edits.len() < max_count && self.rng.random_bool(STACKING_SHARE))

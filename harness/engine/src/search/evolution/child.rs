@@ -1,6 +1,6 @@
 //! A stream under edit, as a layout and as a record of changes.
 
-use crate::call::{Comparisons, Interest, Keep, Probe, Run, Trace, has_coverage};
+use crate::call::{Comparisons, Interest, Keep, Probe, Run, Trace};
 use crate::field::{Layout, Prober, apply_patches};
 use crate::model::case::{Cause, Draft};
 
@@ -14,18 +14,28 @@ pub(super) struct Child {
 
 /// Lists the hits that a layout is made from.
 pub(super) fn full_probe() -> Probe<'static> {
-    let comparisons = if has_coverage() { Comparisons::Last } else { Comparisons::None };
-    Probe { keep: Keep::First, comparisons, ..Probe::waiving() }
+    Probe { keep: Keep::First, ..Probe::waiving() }
+}
+
+/// Also lists the comparisons before a rejection.
+pub(super) fn comparing_probe() -> Probe<'static> {
+    Probe { comparisons: Comparisons::Last, ..full_probe() }
 }
 
 /// Runs a layout's stream, which is an edit of `original`.
-pub(super) fn call(prober: &mut Prober, layout: &Layout, stream: &[u8], original: &[u8]) -> Run {
-    if has_coverage() {
+pub(super) fn call(
+    prober: &mut Prober,
+    layout: &Layout,
+    stream: &[u8],
+    original: &[u8],
+    probe: &Probe,
+) -> Run {
+    if probe.comparisons != Comparisons::None || !prober.notes.checksum_sites.is_empty() {
         prober.notes.changed_at = stream.iter().zip(original).take_while(|(a, b)| a == b).count();
         prober.notes.checksum_hints.clear();
         prober.notes.checksum_hints.extend(layout.checksums().map(|(_, at)| at));
     }
-    prober.run(stream, &full_probe())
+    prober.run(stream, probe)
 }
 
 impl Child {

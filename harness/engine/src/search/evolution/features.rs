@@ -19,6 +19,7 @@ const NO_NAME: u64 = FeatureId::GROUP_COUNT as u64 / 2 - 1;
 const EDGES_PER_GROUP: u32 = 24;
 /// About as many take as long as a hit.
 const COMPARISONS_PER_HIT: u64 = 8;
+const MIN_TELLING_HITS: u64 = 8;
 
 /// A hash of one fact, and its group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -65,6 +66,12 @@ impl FeatureId {
         Self(fact.wrapping_mul(2 * GROUPS) + GROUPS + run % GROUPS)
     }
 
+    /// Of an edge.
+    pub(super) fn without_count(self) -> Self {
+        let class = self.0 / Self::GROUP_COUNT as u32 % (EdgeHit::CLASS_COUNT + 1);
+        Self(self.0 - class % EdgeHit::CLASS_COUNT * Self::GROUP_COUNT as u32)
+    }
+
     pub(super) fn is_of_edge(self) -> bool {
         self.group() as u64 > NO_NAME
     }
@@ -83,7 +90,9 @@ impl FeatureId {
 pub(super) fn cost_of(stream: &[u8], run: &Run) -> u64 {
     let output_bytes =
         if let Outcome::Accepted(decoded) = &run.outcome { decoded.bytes.len() } else { 0 };
-    let work = run.trace.hit_count.max(run.trace.comparison_count() / COMPARISONS_PER_HIT);
+    let has_few_hits = run.trace.hit_count < MIN_TELLING_HITS;
+    let work = if has_few_hits { run.trace.comparison_count() / COMPARISONS_PER_HIT } else { 0 }
+        .max(run.trace.hit_count);
     (stream.len() / 4 + output_bytes / 8) as u64 + work + COST_OF_ANY_CALL
 }
 

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use rand::Rng as _;
 use rand::seq::IndexedRandom;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::features::{CostClass, FeatureId};
 use crate::base::bytes::Bytes;
 use crate::base::seed::Rng;
 use crate::call::NameId;
-use crate::field::Sketch;
+use crate::field::{Grammar, Sketch};
 use crate::model::case::{Change, Draft, Edit};
 use crate::model::samples::{Origin, Sample};
 
@@ -21,6 +21,12 @@ const MAX_TOTAL_BYTES: usize = 64 << 20;
 const VALID_WEIGHT: f64 = 8.0;
 /// A parent is drawn by weight from this many holders of one point's features.
 const RIVAL_COUNT: usize = 12;
+const MIN_AGE_FOR_SURVEY: u8 = 8;
+/// Of the turns, while there are any pioneers.
+const PIONEER_SHARE: f64 = 0.35;
+const PIONEER_TURNS: usize = 2;
+const REJECTED_SHARE: f64 = 0.4;
+const MAX_TRIES_PER_DRAW: usize = 64;
 
 /// A stream, as changes to the last of its ancestors that was valid.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -71,6 +77,10 @@ pub(crate) struct Population {
     arrival_count: u64,
     holders: FxHashMap<FeatureId, (CostClass, u64)>,
     total_bytes: usize,
+    /// Each edge that a member has taken, apart from how often, and whether in a valid stream.
+    edges: FxHashSet<FeatureId>,
+    /// The members that were the first to take one, and have had no turn since. The latest last.
+    pioneers: Vec<u64>,
     /// It has had no room for some feature.
     pub has_overflowed: bool,
 }
@@ -124,6 +134,12 @@ impl Member {
         }
     }
 
+    /// The decoder reads only the start of a rejected stream, so what that inherits says more.
+    pub(super) fn is_worth_a_survey(&self, grammar: &Grammar) -> bool {
+        let staleness = self.sketch.staleness(grammar);
+        staleness == u8::MAX || (staleness >= MIN_AGE_FOR_SURVEY && self.changes.is_empty())
+    }
+
     pub(super) fn origin(&self) -> Origin {
         match self.is_root {
             true => self.root.clone(),
@@ -162,7 +178,9 @@ impl Population {
         let (Nominee { member, is_valid, cost, features }, known_count) =
             (nominee, self.holders.len());
         let (class, number, mut held_count) = (CostClass::of(cost), self.arrival_count, 0);
+        let mut is_pioneer = false;
         for feature in features {
+            is_pioneer |= feature.is_of_edge() && self.edges.insert(feature.without_count());
             let has_room = self.holders.len() < MAX_FEATURES && self.total_bytes < MAX_TOTAL_BYTES;
             self.has_overflowed |= !has_room;
             if self.holders.get(&feature).map_or(has_room, |(held, _)| class < *held) {
@@ -174,6 +192,10 @@ impl Population {
         }
         if held_count > 0 {
             self.arrival_count += 1;
+            if is_pioneer {
+                let turns = if is_valid { PIONEER_TURNS } else { 1 };
+                self.pioneers.extend(std::iter::repeat_n(number, turns));
+            }
             self.total_bytes += member.len_bytes();
             self.kept.insert(number, Kept { member, is_valid, cost, held_count, turn_count: 0 });
         }
@@ -206,17 +228,30 @@ impl Population {
         let (of_names, of_edges) =
             groups.split_at(groups.partition_point(|it| !it[0].0.is_of_edge()));
         let draw = |_| {
+            self.pioneers.retain(|number| self.kept.contains_key(number));
+            if !self.pioneers.is_empty() && rng.random_bool(PIONEER_SHARE) {
+                let recent = self.pioneers.len().saturating_sub(RIVAL_COUNT)..self.pioneers.len();
+                let number = self.pioneers.remove(rng.random_range(recent));
+                return Some(Drawn {
+                    member: self.kept[&number].member.clone(),
+                    number,
+                    focus: None,
+                });
+            }
             // Without points, the only other group is that of the errors.
             let is_for_edge = !of_edges.is_empty()
-                && rng.random_ratio(if of_names.len() > 1 { 4 } else { 15 }, 16);
+                && rng.random_ratio(if of_names.len() > 1 { 3 } else { 15 }, 16);
             let group = if is_for_edge { of_edges } else { of_names }.choose(rng)?;
             let rivals: Vec<_> = (0..RIVAL_COUNT).filter_map(|_| group.choose(rng)).collect();
             let (feature, number) =
                 rivals.choose_weighted(rng, |(_, number)| self.kept[number].weight()).ok()?;
             let kept = self.kept.get_mut(number)?;
+            // Only rejected streams take the edges of errors, and those lead nowhere.
+            (kept.is_valid || of_edges.is_empty() || rng.random_bool(REJECTED_SHARE))
+                .then_some(())?;
             kept.turn_count += 1;
             Some(Drawn { member: kept.member.clone(), number: *number, focus: feature.name() })
         };
-        (0..count).filter_map(draw).collect()
+        (0..count * MAX_TRIES_PER_DRAW).filter_map(draw).take(count).collect()
     }
 }

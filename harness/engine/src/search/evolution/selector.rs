@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Knowledge;
 use super::breeder::{Breeder, trace};
-use super::child::{Child, full_probe};
+use super::child::{Child, comparing_probe};
 use super::features::{CostClass, FeatureId, cost_of, features_of};
 use super::population::{Drawn, Member, Nominee, Records};
 use crate::base::seed::Seed;
@@ -15,7 +15,7 @@ use crate::model::judged::Judged;
 use crate::model::outcome::Outcome;
 use crate::model::samples::{Origin, Sample};
 use crate::model::target::DecoderId;
-use crate::search::edits::{Guide, telling_comparisons};
+use crate::search::edits::Guide;
 use crate::search::mechanism::Mechanism;
 use crate::search::parent::Parent;
 use crate::search::tester::{Candidate, Tester};
@@ -129,7 +129,7 @@ impl<'s, 'a> Selector<'s, 'a> {
     fn survey(&mut self, parents: &mut [Drawn]) {
         let grammar = &mut self.breeder.knowledge.guessed;
         let mut stale: Vec<&mut Drawn> =
-            parents.iter_mut().filter(|it| it.member.sketch.staleness(grammar) > 0).collect();
+            parents.iter_mut().filter(|it| it.member.is_worth_a_survey(grammar)).collect();
         stale.sort_by_key(|it| {
             (std::cmp::Reverse(it.member.sketch.staleness(grammar)), it.member.input.len())
         });
@@ -160,18 +160,20 @@ impl<'s, 'a> Selector<'s, 'a> {
         }
         let checksum_sites = self.tester.checksum_sites();
         let unchecked = all.into_iter().filter(|it| checksum_sites.get(it.site).is_none());
-        self.breeder.comparisons = telling_comparisons(unchecked);
+        self.breeder.compare_as(unchecked);
     }
 
     pub(crate) fn breed(&mut self, mut parents: Vec<Drawn>, guide: Guide) {
         self.breeder.guide = guide;
         if guide == Guide::Comparisons && Mechanism::Surveys.is_on() {
             self.survey(&mut parents);
+            parents
+                .retain(|it| it.member.sketch.staleness(&self.breeder.knowledge.guessed) < u8::MAX);
         }
         let lay_out = |Drawn { member, .. }: &Drawn| {
             let stream = member.stream();
             if guide == Guide::Comparisons {
-                let run = self.tester.prober(DecoderId(0)).run(&stream, &full_probe());
+                let run = self.tester.prober(DecoderId(0)).run(&stream, &comparing_probe());
                 return (DecoderId(0), self.breeder.lay_out_sketch(&member.sketch, &stream, &run));
             }
             let (decoder, run) = self.trace(&stream);
@@ -179,7 +181,8 @@ impl<'s, 'a> Selector<'s, 'a> {
         };
         let (decoders, layouts): (Vec<DecoderId>, Vec<Layout>) =
             parents.iter().map(lay_out).unzip();
-        let child_count = self.tester.quota().div_ceil(parents.len() as u64);
+        let child_count = self.tester.quota().div_ceil(parents.len().max(1) as u64);
+
         for (index, Drawn { member, focus, .. }) in parents.iter().enumerate() {
             let (decoder, layout) = (decoders[index], &layouts[index]);
             let (parent, origin) =

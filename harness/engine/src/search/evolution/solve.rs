@@ -7,7 +7,7 @@ use rand::Rng as _;
 use rand::seq::{IndexedRandom, IteratorRandom};
 
 use super::checks::{Checks, Lever};
-use super::child::{Child, call};
+use super::child::{Child, call, comparing_probe};
 use super::features::cost_of;
 use crate::base::seed::Rng;
 use crate::base::text::counted;
@@ -101,7 +101,7 @@ impl Solver<'_, '_, '_> {
 
     fn call(&mut self, mut layout: Layout) -> State {
         let stream = layout.render();
-        let run = call(self.prober, &layout, &stream, self.original);
+        let run = call(self.prober, &layout, &stream, self.original, &comparing_probe());
         self.spent += cost_of(&stream, &run) + layout.pieces.len() as u64;
         State { layout, stream, run }
     }
@@ -291,5 +291,67 @@ impl Solver<'_, '_, '_> {
             change = i64::try_from(i128::from(change) + step).ok()?;
         }
         None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cmp::Ordering::Equal;
+
+    use super::*;
+    use crate::base::seed::Seed;
+    use crate::call::simulated::{compare, compare_with};
+    use crate::call::{Comparisons, Probe};
+    use crate::field::tests::with_prober;
+    use crate::field::{Grammar, Sketch};
+    use crate::model::case::Draft;
+
+    /// A width and a height, whose product is the length of the rest, and a total that follows the width.
+    fn decode(stream: &[u8]) -> Option<()> {
+        let (&[width, height, high, low], rest) = stream.split_first_chunk()?;
+        let (width, height) = (u64::from(width), u64::from(height));
+        let check = || {
+            (compare_with(width, 0, 1) != Equal && compare_with(height, 0, 1) != Equal)
+                .then_some(())?;
+            (compare(width * height, rest.len() as u64, 8) == Equal).then_some(())?;
+            (compare(3 * width + 1, u16::from_be_bytes([high, low]).into(), 8) == Equal)
+                .then_some(())
+        };
+        // As `?` does, in a caller.
+        let result = check();
+        (compare_with(result.is_some().into(), 1, 1) == Equal).then_some(())
+    }
+
+    #[test]
+    fn an_edit_stays_while_a_length_and_a_total_are_made_to_fit_it() {
+        with_prober(decode, |prober| {
+            let original = [&[2, 3, 0, 7][..], &[9; 6]].concat();
+            let (grammar, checks) = (&mut Grammar::default(), &mut Checks::default());
+            let probe = Probe { comparisons: Comparisons::FirstAndLast, ..Probe::waiving() };
+            checks.learn(prober.run(&original, &probe).trace.first_comparisons());
+            let mut layout = Sketch::survey(prober, grammar, &original).lay_out(
+                grammar,
+                &original,
+                true,
+                Seed(0),
+            );
+            assert!(layout.set(0, 40));
+            layout.pieces[0].slot_mut().unwrap().is_pinned = true;
+            let child = Child::new(layout, Draft::new(&original[..].into()), Cause::Stomp);
+            let run = prober.run(&child.draft.stream, &comparing_probe());
+            assert_eq!(checks.blocker(&run).unwrap().operands, [120, 6]);
+
+            let rng = &mut Seed(0).rng();
+            let mut solve = |_| {
+                let mut solver = Solver { prober, checks, rng, original: &original, spent: 0 };
+                solver.solve(child.clone(), run.clone()).0.draft.stream
+            };
+            let solved: Vec<Vec<u8>> = (0..200).map(&mut solve).collect();
+            assert!(
+                solved
+                    .iter()
+                    .any(|stream| stream[..4] == [40, 3, 0, 121] && stream.len() == 4 + 120)
+            );
+        });
     }
 }

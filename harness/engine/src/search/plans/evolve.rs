@@ -56,12 +56,12 @@ const MAX_UNIT_CASES: u64 = 288;
 
 /// A decoder with few marks has many fields with none.
 fn guessing_share(target: &Target) -> f64 {
-    const HALF_AT_POINTS: f64 = 6.0;
-    const LEAST: f64 = 0.1;
+    const HALF_AT_POINTS: f64 = 12.0;
+    const LEAST: f64 = 0.03;
     let point_count =
         sites_of(target).filter(|site| !PointKey::unreached(*site).site().is_checksum).count();
     if has_coverage() {
-        LEAST.max(HALF_AT_POINTS / (HALF_AT_POINTS + point_count as f64))
+        LEAST.max(1.0 / (1.0 + (point_count as f64 / HALF_AT_POINTS).powi(2)))
     } else {
         0.0
     }

@@ -19,12 +19,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::registry::register;
 use crate::base::seed::Rng;
-use crate::call::{Comparison, NameId};
+use crate::call::NameId;
 use crate::field::{Grammar, Layout, Prober, Slot};
 use crate::model::case::{Cause, Injection};
 use crate::search::mechanism::Mechanism;
 pub(crate) use gap::pick_gap;
-pub(crate) use operand::{swap_operand, telling_comparisons};
+pub(crate) use operand::{Telling, swap_operand};
 
 const FOCUS_SHARE: f64 = 0.35;
 
@@ -65,8 +65,8 @@ static WHEELS: LazyLock<[Vec<(EditId, &LayoutEdit)>; 2]> = LazyLock::new(|| {
 pub(crate) struct Editor<'e, 'p, 'a> {
     pub prober: &'e mut Prober<'p, 'a>,
     pub guide: Guide,
-    /// The parent's, by site.
-    pub comparisons: &'e [Vec<Comparison>],
+    /// The parent's.
+    pub comparisons: &'e Telling,
     /// The point for whose sake the stream was kept.
     pub focus: Option<NameId>,
     pub layout: &'e mut Layout,

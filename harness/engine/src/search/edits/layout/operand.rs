@@ -1,16 +1,18 @@
 //! Where the stream holds one operand of a comparison, writing the other: a magic number, a tag or
 //! a limit.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 
 use memchr::memmem;
 use rand::Rng as _;
-use rand::seq::{IndexedRandom, IteratorRandom};
+use rand::seq::{IndexedRandom, IteratorRandom, SliceRandom};
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Editor, LAYOUT_EDITS, LayoutEdit, munge_cause, place_label};
 use crate::base::registry::register;
 use crate::base::seed::Rng;
-use crate::call::{CodeAddress, Comparison, Operands};
+use crate::call::{CodeAddress, Comparison, MAX_LOGGED_PER_SITE, Operands};
 use crate::field::{Layout, Slot};
 use crate::model::case::Cause;
 use crate::search::mechanism::Mechanism;
@@ -27,40 +29,114 @@ register!(
 
 const MAX_TRIES: usize = 6;
 const MAX_PER_SITE: usize = 12;
+const MAX_PER_LOOP: usize = 4;
+const MAX_DUE_PER_TURN: usize = 4;
+/// A stream may hold the other operand in several places.
+const PLACES_PER_DUE: usize = 8;
+const MAX_CASES: usize = 256;
+const TAG_WEIGHT: u32 = 4;
 /// A smaller value is in most streams by chance.
 const MIN_TELLING: u64 = 16;
 const MAX_PLACES_PER_GAP: usize = 8;
 
-/// By site. One that is likely to name a tag is listed several times.
-pub(crate) fn telling_comparisons(
-    comparisons: impl Iterator<Item = Comparison>,
-) -> Vec<Vec<Comparison>> {
-    let mut by_site: BTreeMap<CodeAddress, Vec<Comparison>> = BTreeMap::new();
-    for comparison in
-        comparisons.filter(|it| !it.is_equal() || matches!(it.kind, Operands::Switch(_)))
-    {
-        let own = by_site.entry(comparison.site).or_default();
-        if own.len() < MAX_PER_SITE && own.iter().all(|other| other.operands != comparison.operands)
+/// The comparisons that could come out otherwise.
+#[derive(Default)]
+pub(crate) struct Telling {
+    /// By site.
+    comparisons: Vec<Comparison>,
+    /// Each with the sum of the weights up to it.
+    sites: Vec<(Range<usize>, u32)>,
+    /// Constants that are likely tags, and have seldom been tried. They are due in this turn.
+    due: Vec<Comparison>,
+}
+
+impl Telling {
+    /// `is_due` is asked about a site and a constant, until it has agreed to a few.
+    pub(crate) fn new(
+        all: impl Iterator<Item = Comparison>,
+        mut is_due: impl FnMut(CodeAddress, u64) -> bool,
+        rng: &mut Rng,
+    ) -> Self {
+        let mut seen: FxHashSet<(CodeAddress, [u64; 2])> = FxHashSet::default();
+        let mut counts: FxHashMap<CodeAddress, usize> = FxHashMap::default();
+        let mut comparisons: Vec<Comparison> = Vec::new();
+        for comparison in all.filter(|it| !it.is_equal() || matches!(it.kind, Operands::Switch(_)))
         {
-            own.push(comparison);
+            let count = counts.entry(comparison.site).or_default();
+            let max_count = if comparison.site_count > MAX_LOGGED_PER_SITE {
+                MAX_PER_LOOP
+            } else {
+                MAX_PER_SITE
+            };
+            if *count < max_count && seen.insert((comparison.site, comparison.operands)) {
+                *count += 1;
+                comparisons.push(comparison);
+            }
         }
-    }
-    let weighted = |own: Vec<Comparison>| {
-        let is_large = own[0].operands.iter().all(|operand| *operand >= MIN_TELLING);
-        let weight = match own[0].kind {
-            Operands::Switch(_) if is_large => 16,
-            Operands::Switch(_) | Operands::Bytes => 4,
-            Operands::Constant if is_large => 4,
-            Operands::Variables if own[0].len_bytes < 8 => 2,
-            Operands::Constant | Operands::Variables => 1,
+        comparisons.sort_by_key(|it| it.site);
+        let (mut end, mut sum) = (0, 0);
+        let site = |own: &[Comparison]| {
+            end += own.len();
+            sum += weight(&own[0]);
+            (end - own.len()..end, sum)
         };
-        vec![own; weight]
-    };
-    by_site.into_values().flat_map(weighted).collect()
+        let sites: Vec<(Range<usize>, u32)> =
+            comparisons.chunk_by(|a, b| a.site == b.site).map(site).collect();
+        let mut goals: Vec<Comparison> = Vec::new();
+        for (own, _) in &sites {
+            let comparison = comparisons[rng.random_range(own.clone())];
+            match comparison.kind {
+                _ if weight(&comparison) < TAG_WEIGHT => {}
+                Operands::Switch(cases) => {
+                    goals.extend(cases.chunks(1).take(MAX_CASES).map(|case| Comparison {
+                        kind: Operands::Switch(case),
+                        operands: [case[0], comparison.operands[1]],
+                        ..comparison
+                    }))
+                }
+                _ => goals.push(comparison),
+            }
+        }
+        goals.shuffle(rng);
+        let constant =
+            |it: &Comparison| if it.kind == Operands::Bytes { 0 } else { it.operands[0] };
+        let due = goals
+            .into_iter()
+            .filter(|it| !it.is_equal() && is_due(it.site, constant(it)))
+            .take(MAX_DUE_PER_TURN);
+        Self { due: due.flat_map(|it| [it; PLACES_PER_DUE]).collect(), sites, comparisons }
+    }
+
+    pub(crate) fn has_due(&self) -> bool {
+        !self.due.is_empty()
+    }
+
+    /// Writes the next constant that is due.
+    pub(crate) fn swap_due(&mut self, layout: &mut Layout, rng: &mut Rng) -> Option<Cause> {
+        swap_nudged(layout, &self.due.pop()?, 0, rng)
+    }
+
+    fn choose(&self, rng: &mut Rng) -> Option<&Comparison> {
+        let drawn = rng.random_range(0..self.sites.last()?.1);
+        let (own, _) = &self.sites[self.sites.partition_point(|(_, sum)| *sum <= drawn)];
+        self.comparisons[own.clone()].choose(rng)
+    }
+}
+
+/// By how likely it is to name a tag.
+fn weight(comparison: &Comparison) -> u32 {
+    let is_large = comparison.operands.iter().all(|operand| *operand >= MIN_TELLING);
+    match comparison.kind {
+        Operands::Switch(_) if is_large => 32,
+        Operands::Switch(_) | Operands::Bytes => 4,
+        Operands::Constant if is_large && comparison.len_bytes < 8 => 8,
+        Operands::Variables if comparison.len_bytes < 8 => 2,
+        Operands::Constant | Operands::Variables => 1,
+    }
 }
 
 fn operand(Editor { layout, comparisons, rng, .. }: &mut Editor) -> Option<Cause> {
-    (0..MAX_TRIES).find_map(|_| swap_operand(layout, comparisons.choose(rng)?.choose(rng)?, rng))
+    (0..MAX_TRIES).find_map(|_| swap_operand(layout, comparisons.choose(rng)?, rng))
 }
 
 /// The field that it sets is pinned.
@@ -69,8 +145,17 @@ pub(crate) fn swap_operand(
     comparison: &Comparison,
     rng: &mut Rng,
 ) -> Option<Cause> {
-    let [first, second] = comparison.operands;
     let nudge = [0, 0, 0, 0, 1, u64::MAX][rng.random_range(0..6)];
+    swap_nudged(layout, comparison, nudge, rng)
+}
+
+fn swap_nudged(
+    layout: &mut Layout,
+    comparison: &Comparison,
+    nudge: u64,
+    rng: &mut Rng,
+) -> Option<Cause> {
+    let [first, second] = comparison.operands;
     let (old, new) = match comparison.kind {
         Operands::Switch(cases) => (second, *cases.choose(rng)?),
         Operands::Constant => (second, first.wrapping_add(nudge)),
