@@ -70,7 +70,9 @@ impl<'a> Build<'a> {
                     "-Clink-arg={}",
                     toolchain.build_stubs(&root, &target)?.display()
                 ));
-                plan.link_flags.push("-Clink-arg=-Wl,--wrap=memcmp,--wrap=bcmp".into());
+                // A sanitizer's own `memcmp` is weak, and would not draw the wrapper from a library.
+                let wrap = "--wrap=memcmp,--wrap=bcmp,--undefined=__wrap_memcmp";
+                plan.link_flags.push(format!("-Clink-arg=-Wl,{wrap}"));
             }
             Err(refusal) => eprintln!("warning: this run has no coverage, since {refusal:#}"),
         }
@@ -100,8 +102,8 @@ impl<'a> Build<'a> {
         Ok(cargo)
     }
 
-    /// Builds it, and gives its path.
-    pub(crate) fn harness(&self) -> Result<PathBuf> {
+    /// Builds it, and gives the command that starts it.
+    pub(crate) fn harness(&self) -> Result<Command> {
         let mut cargo = self.cargo_test()?;
         cargo.args(["--release", "--no-run", "--message-format=json-render-diagnostics"]);
         cargo.args(packages::harness_words(&self.metadata, self.options)?);
@@ -122,12 +124,20 @@ impl<'a> Build<'a> {
             child.stdout.take().into_iter().flat_map(|it| Message::parse_stream(BufReader::new(it)))
         {
             if let Message::CompilerArtifact(artifact) = message? {
-                programs.extend(artifact.executable.filter(|_| artifact.target.is_test()));
+                let program = artifact.executable.filter(|_| artifact.target.is_test());
+                programs.extend(program.map(|program| (program, artifact.manifest_path)));
             }
         }
         ensure!(child.wait()?.success(), "the build failed");
         match &programs[..] {
-            [program] => Ok(program.into()),
+            [(program, manifest)] => {
+                let mut harness = Command::new(program);
+                // With a package's name, the harness would take itself for Cargo's child.
+                harness
+                    .envs(manifest.parent().map(|it| ("CARGO_MANIFEST_DIR", it)))
+                    .env_remove("CARGO_PKG_NAME");
+                Ok(harness)
+            }
             _ => {
                 bail!("that makes {} test programs; choose one with -p and --test", programs.len())
             }

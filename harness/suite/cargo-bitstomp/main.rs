@@ -53,9 +53,7 @@ fn perform(options: &Options) -> Result<()> {
             become_process(cargo.args(&options.rest).env(LAUNCHER_VARIABLE, launcher))?
         }
         Action::Harness => {
-            let mut harness = Command::new(Build::prepare(options)?.harness()?);
-            // Under `cargo run`, the harness would take itself for Cargo's child.
-            harness.env_remove("CARGO_PKG_NAME");
+            let mut harness = Build::prepare(options)?.harness()?;
             become_process(harness.args(&options.rest).env(LAUNCHER_VARIABLE, launcher))?
         }
     }

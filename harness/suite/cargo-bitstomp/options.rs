@@ -149,6 +149,9 @@ impl Options {
         };
         rest.drain(..usize::from(action == Action::Test));
         let options = Self { action, flags, rest };
+        if let (Action::Init, Some((flag, _))) = (action, options.flags.first()) {
+            bail!("init takes no {}; run it in the package's folder", flag.spelling());
+        }
         for name in options.values(Flag::Sanitizer) {
             ensure!(
                 ["address", "none"].contains(&name),
@@ -243,6 +246,7 @@ mod tests {
             "--sanitizer is `address` or `none`, not `thread`"
         );
         assert_eq!(error("run --cover"), "--cover needs a value, in UTF-8");
+        assert!(error("init -p a").starts_with("init takes no --package"));
         assert!(error("bitstomp").starts_with("a command is missing"));
         assert!(error("--time 1s run").starts_with("a command must come before `--time`"));
     }

@@ -1,7 +1,7 @@
 //! Which packages are under test, and which of them has the harness.
 
-use std::env;
 use std::process::Command;
+use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
 use cargo_metadata::{Metadata, MetadataCommand, Package};
@@ -68,17 +68,22 @@ pub(crate) fn harness_words(metadata: &Metadata, options: &Options) -> Result<Ve
     }
     let has_it =
         |package: &&Package| package.targets.iter().any(|it| it.is_test() && it.name == test);
-    let mut found: Vec<&Package> =
-        metadata.workspace_packages().into_iter().filter(has_it).collect();
+    let mut found = metadata.workspace_packages();
     let start =
-        options.value(Flag::ManifestPath).map_or_else(env::current_dir, std::path::absolute)?;
-    let holds_start =
-        |package: &&Package| package.manifest_path.parent().is_some_and(|it| start.starts_with(it));
-    if let Some(nearest) =
-        found.iter().copied().filter(holds_start).max_by_key(|it| it.manifest_path.as_str().len())
-    {
+        options.value(Flag::ManifestPath).map_or_else(env::current_dir, fs::canonicalize)?;
+    let holds_start = |package: &&Package| {
+        let folder = package.manifest_path.parent().and_then(|it| it.canonicalize().ok());
+        folder.is_some_and(|it| start.starts_with(it))
+    };
+    let nearest =
+        found.iter().copied().filter(holds_start).max_by_key(|it| it.manifest_path.as_str().len());
+    // Only from a workspace's root does it go to another package, which would else be tested by mistake.
+    let is_root =
+        |package: &Package| package.manifest_path.parent() == Some(&metadata.workspace_root);
+    if let Some(nearest) = nearest.filter(|it| has_it(it) || !is_root(it)) {
         found = vec![nearest];
     }
+    found.retain(has_it);
     match found[..] {
         [package] => words.push(format!("--package={}", package.id)),
         [] => bail!(

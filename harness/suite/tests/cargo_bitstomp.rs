@@ -156,3 +156,17 @@ fn a_bad_set_up_is_status_2_with_its_cause() {
     project.write("own/Cargo.toml", "not TOML");
     project.expect("test", &[], 2, &["Cargo.toml"]);
 }
+
+#[test]
+fn another_member_of_the_workspace_is_never_tested_by_mistake() {
+    let project = Project::new();
+    project
+        .write("Cargo.toml", "[workspace]\nmembers = ['own', 'helper', 'macros']\nresolver = '2'");
+    project.expect(
+        "run --manifest-path ../../helper/Cargo.toml",
+        &[],
+        2,
+        &["no package here has a test"],
+    );
+    project.expect("run --manifest-path ../../Cargo.toml", &[], 0, &["[\"run\"]"]);
+}

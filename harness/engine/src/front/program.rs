@@ -92,6 +92,6 @@ fn distant_package_folder() -> Option<PathBuf> {
     folder_of("CARGO_MANIFEST_DIR").filter(|folder| Some(folder) != folder_of("PWD").as_ref())
 }
 
-fn launcher() -> Option<Vec<String>> {
+pub(super) fn launcher() -> Option<Vec<String>> {
     shell_words::split(&env::var(LAUNCHER_VARIABLE).ok()?).ok().filter(|words| !words.is_empty())
 }

@@ -60,7 +60,8 @@ impl<'a> Judge<'a> {
         for id in self.target().own_decoder_ids().filter(|_| has_coverage()) {
             let mut prober = self.prober(id);
             let probe = Probe { interest: Interest::Checksums, ..Probe::default() };
-            if prober.run(stream, &probe).trace.last_checksum.is_none() {
+            let run = prober.run(stream, &probe);
+            if !run.was_fatal && run.trace.last_checksum.is_none() {
                 prober.recognize_checksums(stream);
             }
         }

@@ -30,7 +30,9 @@ impl Layout {
         let end = starts
             .last()
             .map_or(0, |start| start + self.pieces[index - 1].placed_at(*start).1.len());
-        let Some(cut) = end.next_multiple_of(8).checked_sub(8 * len_bytes) else { return false };
+        let Some(cut) = end.div_ceil(8).checked_sub(len_bytes).map(|bytes| 8 * bytes) else {
+            return false;
+        };
         while let Some(last) = index.checked_sub(1) {
             let piece = &mut self.pieces[last];
             if starts[last] + piece.len_bits() <= cut && piece.edge_of().is_none() {

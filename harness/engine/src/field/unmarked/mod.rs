@@ -2,7 +2,5 @@
 
 mod recognize;
 mod survey;
-#[cfg(test)]
-mod tests;
 
 pub(super) use survey::Found;

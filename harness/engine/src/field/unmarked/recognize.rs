@@ -82,9 +82,18 @@ impl Suspects {
 }
 
 impl Prober<'_, '_> {
+    /// A worker's first call may also build a table, with comparisons that no later call makes.
+    pub(super) fn warm_run(&mut self, stream: &[u8]) -> Run {
+        self.run(stream, &Probe::waiving());
+        self.run(stream, &comparing(Comparisons::FirstAndLast))
+    }
+
     /// Flips a few bits of a stream, to find the checksums that have no marks.
     pub(crate) fn recognize_checksums(&mut self, stream: &[u8]) {
-        let mut suspects = Suspects::of(&self.run(stream, &comparing(Comparisons::FirstAndLast)));
+        let mut suspects = Suspects::of(&self.warm_run(stream));
+        if suspects.0.is_empty() {
+            return;
+        }
         let spread = (1..=SPREAD_FLIPS).map(|nth| stream.len() * nth / (SPREAD_FLIPS + 1));
         let header = (0..HEADER_BYTES).step_by(2);
         self.notes.checksum_hints.clear();

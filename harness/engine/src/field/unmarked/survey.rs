@@ -71,7 +71,7 @@ impl Prober<'_, '_> {
     pub(crate) fn survey(&mut self, stream: &[u8]) -> Vec<Found> {
         self.notes.changed_at = 0;
         self.notes.checksum_hints.clear();
-        let run = self.run(stream, &comparing(Comparisons::FirstAndLast));
+        let run = self.warm_run(stream);
         let mut base = run.trace.first_comparisons().to_vec();
         base.retain(|it| it.site_count <= MAX_LOGGED_PER_SITE);
         let call_count = MAX_CALLS

@@ -74,14 +74,18 @@ impl Checks {
         *known = known.with(orderings);
     }
 
+    /// Whether valid streams make this comparison, but none with this result.
+    pub(super) fn is_unheard_of(&self, comparison: &Comparison) -> bool {
+        self.orderings
+            .get(&comparison.site)
+            .is_some_and(|known| !known.contains(comparison.ordering()))
+    }
+
     /// The comparisons near the end that come out as in no valid stream, the last first. Most only
     /// pass an error up to the caller.
     fn unheard_of<'r>(&self, run: &'r Run) -> impl Iterator<Item = &'r Comparison> {
-        let is_unheard_of = |it: &&Comparison| {
-            self.orderings.get(&it.site).is_some_and(|known| !known.contains(it.ordering()))
-        };
         let mut later: Option<u64> = None;
-        let all = run.trace.last_comparisons().iter().rev().filter(is_unheard_of);
+        let all = run.trace.last_comparisons().iter().rev().filter(|it| self.is_unheard_of(it));
         all.take_while(move |it| {
             later.replace(it.index).is_none_or(|later| later - it.index <= MAX_CLEANUP)
         })

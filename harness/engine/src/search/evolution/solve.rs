@@ -52,11 +52,12 @@ impl State {
     }
 
     /// The comparison at which this fails, if that is the check at which the other did.
-    fn repeat_of(&self, other: &Self, blocker: &Comparison) -> Option<Comparison> {
+    fn repeat_of(&self, other: &Self, blocker: &Comparison, checks: &Checks) -> Option<Comparison> {
         let again = self.run.trace.last_comparisons().iter().rfind(|it| it.site == blocker.site)?;
         let is_as_late =
             (self.reach() - again.index).abs_diff(other.reach() - blocker.index) <= SLACK;
-        (is_as_late && self.error() == other.error()).then_some(*again)
+        let is_cured = checks.is_unheard_of(blocker) && !checks.is_unheard_of(again);
+        (is_as_late && !is_cured && self.error() == other.error()).then_some(*again)
     }
 }
 
@@ -84,7 +85,7 @@ impl Solver<'_, '_, '_> {
             let Some(blocker) = self.checks.likely_blocker(&state.run, self.rng) else { break };
             let lever = self.choose(&blocker, &state);
             let Some((next, cause)) = self.pull(lever, &blocker, &state) else { continue };
-            let is_past = next.repeat_of(&state, &blocker).is_none_or(|again| {
+            let is_past = next.repeat_of(&state, &blocker, self.checks).is_none_or(|again| {
                 again.index > blocker.index && next.stream.len() == state.stream.len()
             });
             if next.error().is_none() || (is_past && next.reach() > state.reach()) {
@@ -266,7 +267,8 @@ impl Solver<'_, '_, '_> {
             let mut layout = state.layout.clone();
             (change != 0 && self.spent < MAX_SPENT && apply(&mut layout, change)).then_some(())?;
             let next = self.call(layout);
-            let Some(again) = next.repeat_of(state, blocker).filter(|_| iteration < MAX_ITERATIONS)
+            let Some(again) =
+                next.repeat_of(state, blocker, self.checks).filter(|_| iteration < MAX_ITERATIONS)
             else {
                 return Some((next, change));
             };

@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::registry::register;
 use crate::base::seed::Rng;
-use crate::call::NameId;
+use crate::call::{NameId, has_coverage};
 use crate::field::{Grammar, Layout, Prober, Slot};
 use crate::model::case::{Cause, Injection};
 use crate::search::mechanism::Mechanism;
@@ -52,7 +52,10 @@ pub(crate) enum Guide {
 
 /// For each guide, each edit as often as its weight.
 static WHEELS: LazyLock<[Vec<(EditId, &LayoutEdit)>; 2]> = LazyLock::new(|| {
-    let mut edits = Vec::from_iter(LAYOUT_EDITS.iter().filter(|edit| edit.mechanism.is_on()));
+    let is_on = |mechanism: Mechanism| {
+        mechanism.is_on() && (has_coverage() || mechanism != Mechanism::Operands)
+    };
+    let mut edits = Vec::from_iter(LAYOUT_EDITS.iter().filter(|edit| is_on(edit.mechanism)));
     edits.sort_by_key(|edit| edit.name);
     [Guide::Points, Guide::Comparisons].map(|guide| {
         let numbered = (0..).map(EditId).zip(edits.iter().copied());

@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering::{Equal, Greater};
 
+use super::with_prober;
 use crate::base::seed::Seed;
 use crate::call::simulated::{are_equal, compare, compare_with};
 use crate::call::{Probe, Run};
-use crate::field::tests::with_prober;
 use crate::field::{Grammar, Layout, Prober, Sketch};
 use crate::model::case::Draft;
 use crate::model::outcome::Outcome;

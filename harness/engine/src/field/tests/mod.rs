@@ -1,5 +1,7 @@
 //! Locating, writing and repairing, on formats drawn from a seed.
 
+mod unmarked;
+
 use bitstomp_points::{checksum, point};
 use rand::Rng as _;
 
