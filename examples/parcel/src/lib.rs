@@ -89,7 +89,7 @@ fn fill(mut payload: &[u8], out: &mut Vec<u8>) -> Result<(), &'static str> {
         return Err("too long a fill");
     }
     assert!(!*IS_FAULTY || count < MAX_FILL, "planted: the longest fill");
-    assert!(!*IS_FAULTY || payload != b"a password", "planted: a string");
+    assert!(!*IS_FAULTY || payload != b"a rather long password", "planted: a string");
     out.resize(out.len() + count, byte);
     Ok(())
 }

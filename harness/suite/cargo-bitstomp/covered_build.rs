@@ -107,13 +107,7 @@ impl<'a> Build<'a> {
         let mut cargo = self.cargo_test()?;
         cargo.args(["--release", "--no-run", "--message-format=json-render-diagnostics"]);
         cargo.args(packages::harness_words(&self.metadata, self.options)?);
-        // By package, so that `test --release` shares the rest.
-        for package in packages::under_test(&self.metadata, self.options)? {
-            cargo.arg(format!(
-                "--config=profile.release.package.\"{}@{}\".overflow-checks=true",
-                package.name, package.version
-            ));
-        }
+        cargo.arg("--config=profile.release.overflow-checks=true");
         let mut child = cargo
             .stdin(Stdio::null())
             .stdout(Stdio::piped())

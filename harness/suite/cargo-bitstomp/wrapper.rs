@@ -14,6 +14,7 @@ use crate::toolchain::{COVERAGE_FLAGS, SANITIZER_FLAG};
 /// Holds the plan, as JSON.
 pub(crate) const PLAN_VARIABLE: &str = "BITSTOMP_BUILD_PLAN";
 pub(crate) const ENGINE: &str = "bitstomp";
+const CALLBACKS_FLAG: &str = "--cfg=bitstomp_coverage";
 
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Plan {
@@ -59,6 +60,10 @@ impl Plan {
             args.windows(2).filter(move |pair| pair[0] == name).map(|pair| pair[1])
         };
         // Cargo also calls the compiler to ask it things, and so do build scripts.
+        if args.contains(&"--print=cfg") && !self.link_flags.is_empty() {
+            // From this answer it chooses the engine's dependencies.
+            return vec![CALLBACKS_FLAG];
+        }
         let is_build = args.iter().any(|arg| arg.starts_with("--emit=dep-info"));
         if !is_build || (self.is_target_named && values("--target").next().is_none()) {
             return Vec::new();
@@ -83,9 +88,7 @@ impl Plan {
             flags.extend(self.link_flags.iter().map(String::as_str));
             flags.extend((!runs_in_build).then_some("-Cstrip=none"));
         }
-        flags.extend(
-            (package == ENGINE && !self.link_flags.is_empty()).then_some("--cfg=bitstomp_coverage"),
-        );
+        flags.extend((package == ENGINE && !self.link_flags.is_empty()).then_some(CALLBACKS_FLAG));
         flags.extend((self.is_sanitized && (package != ENGINE || links)).then_some(SANITIZER_FLAG));
         flags
     }
@@ -118,9 +121,8 @@ mod tests {
         assert_eq!(flags(&plan, "own", true, "--crate-type proc-macro"), "STUBS");
         assert_eq!(flags(&plan, "other", false, "--crate-type lib"), "");
         assert_eq!(flags(&plan, ENGINE, false, "--crate-type lib"), "--cfg=bitstomp_coverage");
-        assert!(
-            plan.flags("own", true, &["rustc", "--crate-type", "bin", "--print=cfg"]).is_empty()
-        );
+        assert_eq!(plan.flags("own", true, &["rustc", "--print=cfg"]), [CALLBACKS_FLAG]);
+        assert!(plan.flags("own", true, &["rustc", "-vV"]).is_empty());
     }
 
     #[test]

@@ -194,17 +194,20 @@ pub(super) fn note_switch(value: u64, width_bits: u64, cases: &'static [u64], ad
     note(nearest, value, address, shape);
 }
 
-/// Each eight bytes that agree count as a comparison, so that a longer match is progress. It must
-/// not compare slices, which would come back here.
+/// Each eight bytes that agree count as a comparison, so that a longer match is progress. Those
+/// after a difference share its index, and are only among the first. It must not compare slices, which would come back here.
 pub(super) fn note_bytes(a: &[u8], b: &[u8], address: usize) {
     const MAX_WORDS: usize = 8;
     let word = |bytes: &[u8]| bytes.iter().rev().fold(0, |word, byte| word << 8 | u64::from(*byte));
+    let mut has_differed = false;
     for (a, b) in a.chunks(8).zip(b.chunks(8)).take(MAX_WORDS) {
         let (a, b, shape) = (word(a), word(b), Shape(Shape::BYTES | a.len() as u32));
-        note(a, b, address, shape);
-        if a != b {
-            break;
+        if !has_differed {
+            note(a, b, address, shape);
+        } else if WANTS_FIRST.load(Relaxed) {
+            note_first(a, b, address, shape, COUNT.load(Relaxed).wrapping_sub(1));
         }
+        has_differed |= a != b;
     }
 }
 

@@ -1,7 +1,5 @@
 //! From addresses in the code under test to lines of its source.
 
-use std::ffi::c_void;
-
 use super::comparison::CodeAddress;
 use super::edges::{self, EdgeSet};
 use crate::model::frame::Owner;
@@ -26,30 +24,39 @@ pub(crate) struct Block {
     pub lines: Vec<SourceLine>,
 }
 
-/// The innermost inlined function first. The standard library and the harness are left out.
+/// The innermost inlined function first. Any of them may be unknown.
+#[cfg(bitstomp_coverage)]
+fn frames_at(address: usize) -> Vec<Option<SourceLine>> {
+    let mut frames = Vec::new();
+    let frame = |symbol: &backtrace::Symbol| {
+        let (file, function) =
+            (symbol.filename()?.display().to_string(), format!("{:#}", symbol.name()?));
+        Some(SourceLine { file, line: symbol.lineno()?, function, is_inlined: true })
+    };
+    // It takes a return address, and so looks one byte earlier.
+    backtrace::resolve(std::ptr::without_provenance_mut(address + 1), |it| frames.push(frame(it)));
+    frames
+}
+
+#[cfg(not(bitstomp_coverage))]
+fn frames_at(_: usize) -> Vec<Option<SourceLine>> {
+    Vec::new()
+}
+
+/// The standard library and the harness are left out.
 fn lines_at(address: usize) -> Vec<SourceLine> {
     let own_folder = file!().trim_end_matches("call/coverage/source.rs");
-    let mut lines = Vec::new();
-    // It takes a return address, and so looks one byte earlier.
-    let mut is_last_listed = false;
-    backtrace::resolve(std::ptr::without_provenance_mut::<c_void>(address + 1), |symbol| {
-        let file = symbol.filename().map(|path| path.to_string_lossy());
-        let function = symbol.name().map(|name| format!("{name:#}"));
-        is_last_listed = false;
-        if let (Some(file), Some(line @ 1..), Some(function)) = (file, symbol.lineno(), function)
-            && Owner::of(&file) != Owner::StandardLibrary
+    let mut frames = frames_at(address);
+    if let Some(Some(outermost)) = frames.last_mut() {
+        outermost.is_inlined = false;
+    }
+    let is_under_test = |SourceLine { file, line, function, .. }: &SourceLine| {
+        *line > 0
+            && Owner::of(file) != Owner::StandardLibrary
             && !file.contains(own_folder)
             && !function.trim_start_matches('<').starts_with("bitstomp_points::")
-        {
-            lines.push(SourceLine { file: file.into(), line, function, is_inlined: true });
-            is_last_listed = true;
-        }
-    });
-    lines
-        .last_mut()
-        .into_iter()
-        .for_each(|outermost: &mut SourceLine| outermost.is_inlined = !is_last_listed);
-    lines
+    };
+    frames.into_iter().flatten().filter(is_under_test).collect()
 }
 
 impl CodeAddress {

@@ -72,11 +72,27 @@ impl Layout {
         };
     }
 
-    /// Writes up to eight bytes over a gap, from this bit of it on.
-    pub(crate) fn overwrite(&mut self, index: usize, at: usize, bytes: &[u8]) {
-        let bits = BitString::of_stream(bytes, self.order);
-        let value = bits.read(0, 32) | bits.read(32, 32) << 32;
-        self.splice_bits(index, at..at + bits.len(), value, bits.len());
+    /// Writes over the stream from this offset on. The fields there become gaps. Returns the index
+    /// of the first piece that it changed.
+    pub(crate) fn overwrite(&mut self, at_byte: usize, bytes: &[u8]) -> Option<usize> {
+        const STEP_BITS: usize = 56;
+        let (bits, at) = (BitString::of_stream(bytes, self.order), 8 * at_byte);
+        let mut first = None;
+        for (index, start) in Vec::from_iter(self.starts()).into_iter().enumerate() {
+            let shared =
+                at.max(start)..(at + bits.len()).min(start + self.pieces[index].len_bits());
+            for from in shared.clone().step_by(STEP_BITS) {
+                let len = STEP_BITS.min(shared.end - from);
+                self.splice_bits(
+                    index,
+                    from - start..from - start + len,
+                    bits.read(from - at, len),
+                    len,
+                );
+                first.get_or_insert(index);
+            }
+        }
+        first
     }
 
     /// Up to 56 of a piece's bits, the first lowest.

@@ -12,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Editor, LAYOUT_EDITS, LayoutEdit, munge_cause, place_label};
 use crate::base::registry::register;
 use crate::base::seed::Rng;
+use crate::base::text::counted;
 use crate::call::{CodeAddress, Comparison, MAX_LOGGED_PER_SITE, Operands};
 use crate::field::{Layout, Slot};
 use crate::model::case::Cause;
@@ -28,6 +29,7 @@ register!(
 );
 
 const MAX_TRIES: usize = 6;
+const MAX_MET_BYTES: u64 = 256;
 const MAX_PER_SITE: usize = 12;
 const MAX_PER_LOOP: usize = 4;
 const MAX_DUE_PER_TURN: usize = 4;
@@ -37,7 +39,7 @@ const MAX_CASES: usize = 256;
 const TAG_WEIGHT: u32 = 4;
 /// A smaller value is in most streams by chance.
 const MIN_TELLING: u64 = 16;
-const MAX_PLACES_PER_GAP: usize = 8;
+const MAX_PLACES: usize = 64;
 
 /// The comparisons that could come out otherwise.
 #[derive(Default)]
@@ -48,6 +50,8 @@ pub(crate) struct Telling {
     sites: Vec<(Range<usize>, u32)>,
     /// Constants that are likely tags, and have seldom been tried. They are due in this turn.
     due: Vec<Comparison>,
+    /// For comparisons of slices, by site and index: both, from where they differ.
+    strings: FxHashMap<(CodeAddress, u64), [Vec<u8>; 2]>,
 }
 
 impl Telling {
@@ -60,8 +64,21 @@ impl Telling {
         let mut seen: FxHashSet<(CodeAddress, [u64; 2])> = FxHashSet::default();
         let mut counts: FxHashMap<CodeAddress, usize> = FxHashMap::default();
         let mut comparisons: Vec<Comparison> = Vec::new();
-        for comparison in all.filter(|it| !it.is_equal() || matches!(it.kind, Operands::Switch(_)))
-        {
+        let mut strings: FxHashMap<(CodeAddress, u64), [Vec<u8>; 2]> = FxHashMap::default();
+        for comparison in all {
+            if comparison.kind == Operands::Bytes {
+                let pair = strings.entry((comparison.site, comparison.index)).or_default();
+                let is_rest = !pair[0].is_empty();
+                for (string, word) in pair.iter_mut().zip(comparison.operands) {
+                    string.extend(&word.to_le_bytes()[..comparison.len_bytes.into()]);
+                }
+                if is_rest {
+                    continue;
+                }
+            }
+            if comparison.is_equal() && !matches!(comparison.kind, Operands::Switch(_)) {
+                continue;
+            }
             let count = counts.entry(comparison.site).or_default();
             let max_count = if comparison.site_count > MAX_LOGGED_PER_SITE {
                 MAX_PER_LOOP
@@ -104,7 +121,7 @@ impl Telling {
             .into_iter()
             .filter(|it| !it.is_equal() && is_due(it.site, constant(it)))
             .take(MAX_DUE_PER_TURN);
-        Self { due: due.flat_map(|it| [it; PLACES_PER_DUE]).collect(), sites, comparisons }
+        Self { due: due.flat_map(|it| [it; PLACES_PER_DUE]).collect(), sites, comparisons, strings }
     }
 
     pub(crate) fn has_due(&self) -> bool {
@@ -113,7 +130,18 @@ impl Telling {
 
     /// Writes the next constant that is due.
     pub(crate) fn swap_due(&mut self, layout: &mut Layout, rng: &mut Rng) -> Option<Cause> {
-        swap_nudged(layout, &self.due.pop()?, 0, rng)
+        let due = self.due.pop()?;
+        self.swap_string(layout, &due, rng).or_else(|| swap_nudged(layout, &due, 0, rng))
+    }
+
+    fn swap_string(
+        &self,
+        layout: &mut Layout,
+        comparison: &Comparison,
+        rng: &mut Rng,
+    ) -> Option<Cause> {
+        let [a, b] = self.strings.get(&(comparison.site, comparison.index))?;
+        replace_anywhere(layout, a, b, rng).or_else(|| replace_anywhere(layout, b, a, rng))
     }
 
     fn choose(&self, rng: &mut Rng) -> Option<&Comparison> {
@@ -136,7 +164,33 @@ fn weight(comparison: &Comparison) -> u32 {
 }
 
 fn operand(Editor { layout, comparisons, rng, .. }: &mut Editor) -> Option<Cause> {
-    (0..MAX_TRIES).find_map(|_| swap_operand(layout, comparisons.choose(rng)?, rng))
+    (0..MAX_TRIES).find_map(|_| {
+        let comparison = comparisons.choose(rng)?;
+        let resized =
+            if rng.random_ratio(1, 4) { resize_to_meet(layout, comparison, rng) } else { None };
+        resized
+            .or_else(|| comparisons.swap_string(layout, comparison, rng))
+            .or_else(|| swap_operand(layout, comparison, rng))
+    })
+}
+
+/// Takes the variable for the number of bytes that are left of something, as before two slices are compared.
+fn resize_to_meet(layout: &mut Layout, comparison: &Comparison, rng: &mut Rng) -> Option<Cause> {
+    let is_size = comparison.kind == Operands::Constant
+        && usize::from(comparison.len_bytes) == size_of::<usize>();
+    (is_size && comparison.operands.iter().all(|size| *size <= MAX_MET_BYTES)).then_some(())?;
+    let ends = layout.slots().filter_map(|(index, _)| Some(layout.span_of(index)?.end));
+    let end = ends.chain([layout.pieces.len()]).choose(rng)?;
+    let (change, label) = (comparison.difference(), place_label(layout, end));
+    let len = change.unsigned_abs() as usize;
+    if change > 0 {
+        layout.insert_gap(end, &Vec::from_iter((0..len).map(|_| rng.random::<u8>())));
+    } else {
+        let mut cut = layout.clone();
+        cut.cut_before(end, len).then(|| *layout = cut)?;
+    }
+    let verb = if change > 0 { "add" } else { "cut" };
+    Some(Cause::Reshape(format!("{verb} {} {label}", counted(len, "byte"))))
 }
 
 /// The field that it sets is pinned.
@@ -211,7 +265,7 @@ fn set(layout: &mut Layout, index: usize, old: &Slot, value: u64) -> Option<Caus
     Some(munge_cause(layout, index, old, value))
 }
 
-/// In part of a field if one has them, as a rule, and else in a gap.
+/// In part of a field if one has them, as a rule, and else anywhere.
 fn replace(layout: &mut Layout, old: &[u8], new: &[u8], rng: &mut Rng) -> Option<Cause> {
     let fields = layout.slots().filter(|(_, slot)| {
         slot.width_bits.is_multiple_of(8) && !slot.is_bulk && !slot.point.is_checksum()
@@ -229,20 +283,12 @@ fn replace(layout: &mut Layout, old: &[u8], new: &[u8], rng: &mut Rng) -> Option
         bytes[at..at + new.len()].copy_from_slice(new);
         return set(layout, index, &slot, u64::from_be_bytes(bytes));
     }
-    let stream = layout.render();
-    let gaps = layout
-        .pieces
-        .iter()
-        .zip(layout.starts())
-        .enumerate()
-        .filter(|(_, (piece, _))| piece.is_gap());
-    let places = gaps.flat_map(|(index, (gap, start))| {
-        let bytes = stream.get(start.div_ceil(8)..(start + gap.len_bits()) / 8).unwrap_or_default();
-        let offsets = memmem::find_iter(bytes, old).take(MAX_PLACES_PER_GAP);
-        offsets.map(move |at| (index, start.wrapping_neg() % 8 + 8 * at))
-    });
-    let (index, at) = places.choose(rng)?;
-    layout.overwrite(index, at, new);
+    replace_anywhere(layout, old, new, rng)
+}
+
+fn replace_anywhere(layout: &mut Layout, old: &[u8], new: &[u8], rng: &mut Rng) -> Option<Cause> {
+    let at = memmem::find_iter(&layout.render(), old).take(MAX_PLACES).choose(rng)?;
+    let index = layout.overwrite(at, new)?;
     Some(Cause::Reshape(format!(
         "write what the decoder compares with {}",
         place_label(layout, index)
